@@ -1,0 +1,52 @@
+"""Time Delay Stability networks of physiological recordings.
+
+The names below are the public interface. They load on first use, so that importing the package
+costs a workflow job nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tdsflow.errors import InputError as InputError
+from tdsflow.errors import TdsflowWarning as TdsflowWarning
+from tdsflow.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from tdsflow.artefacts import read_artefact as read_artefact
+    from tdsflow.features.extract import extract_features as extract_features
+    from tdsflow.features.finished import load_features as load_features
+    from tdsflow.figures.graph import plot_graph as plot_graph
+    from tdsflow.figures.matrix import plot_matrix as plot_matrix
+    from tdsflow.figures.series import plot_delays as plot_delays
+    from tdsflow.figures.series import plot_features as plot_features
+    from tdsflow.significance.links import link_significance as link_significance
+    from tdsflow.simulate.night import simulate_night as simulate_night
+    from tdsflow.recordings.hypnogram_reader import read_hypnogram as read_hypnogram
+    from tdsflow.recordings.reader import read_recording as read_recording
+    from tdsflow.timedelay.analysis import tds as tds
+
+_MODULES = {
+    "read_recording": "recordings.reader",
+    "read_hypnogram": "recordings.hypnogram_reader",
+    "read_artefact": "artefacts",
+    "extract_features": "features.extract",
+    "load_features": "features.finished",
+    "tds": "timedelay.analysis",
+    "link_significance": "significance.links",
+    "plot_matrix": "figures.matrix",
+    "plot_graph": "figures.graph",
+    "plot_delays": "figures.series",
+    "plot_features": "figures.series",
+    "simulate_night": "simulate.night",
+}
+__all__ = ["InputError", "TdsflowWarning", *_MODULES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'tdsflow' has no attribute '{name}'")
+    return getattr(import_module(f"tdsflow.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,46 @@
+"""The one error type and the one warning type that users see."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """Input that cannot be analysed. The message names the source, the cause and the remedy."""
+
+    def __init__(self, source: object, cause: str, remedy: str) -> None:
+        super().__init__(str(source), cause, remedy)
+        self.source, self.cause, self.remedy = str(source), cause, remedy
+
+    def __str__(self) -> str:
+        return f"{self.source}: {self.cause}. {self.remedy}."
+
+
+class TdsflowWarning(UserWarning):
+    """The analysis went on, but its user should know something about the input."""
+
+
+def warn(source: object, text: str) -> str:
+    """Issue a warning, and return its text so that the caller can store it with the result."""
+    warnings.warn(f"{source}: {text}", TdsflowWarning, stacklevel=3)
+    return text
+
+
+def suggest(name: object, choices: Iterable[str]) -> str:
+    """Word a remedy for an unknown name: the nearest valid one, then the others."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    names = list(by_folded.values())
+    listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+    close = difflib.get_close_matches(str(name).casefold(), by_folded, n=1)
+    hint = f"Did you mean '{by_folded[close[0]]}'? " if close else ""
+    return f"{hint}Choose from: {listed}"
+
+
+def lookup(registry: Mapping[str, T], name: str, what: str, source: object = "parameters") -> T:
+    """Return a registry's entry, or say which names it has."""
+    if name not in registry:
+        raise InputError(source, f"unknown {what} '{name}'", suggest(name, registry))
+    return registry[name]

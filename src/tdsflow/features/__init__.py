@@ -1,0 +1,1 @@
+"""From channels to nodes: one feature series for each organ system."""

@@ -1,0 +1,121 @@
+"""The features Dataset: `value(node, time)`, with what is known of each node."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tdsflow.arrays import Array
+from tdsflow.errors import InputError, warn
+from tdsflow.features.kinds import Series
+from tdsflow.features.rates import valid_intervals
+from tdsflow.provenance import described, provenance
+from tdsflow.recordings.model import Recording
+
+_POOR = 0.8  # a node with a smaller valid share gets a warning
+
+
+@dataclass(frozen=True)
+class Node:
+    """A named series."""
+
+    name: str
+    system: str
+    channel: str
+    series: Series
+
+
+def assemble(
+    nodes: Sequence[Node], grid: Array, step: float, recording: Recording, **attributes: Any
+) -> xr.Dataset:
+    """Stack nodes on one time axis. A node that ends early is missing from there on."""
+    names = [node.name for node in nodes]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        cause = f"two nodes are called '{repeated[0]}'"
+        raise InputError(recording.name, cause, "Give each a name of its own in the montage")
+    values = np.full((len(nodes), len(grid)), np.nan)
+    for row, node in zip(values, nodes, strict=True):
+        row[: len(node.series.values)] = node.series.values[: len(grid)]
+    valid = np.isfinite(values).mean(axis=1)
+    notes = [
+        warn(recording.name, f"node '{name}' " + _shortfall(share))
+        for name, share in zip(names, valid, strict=True)
+        if share < _POOR
+    ]
+
+    def on_node(items: list[Any], long_name: str) -> tuple[str, Array, dict[str, str]]:
+        return "node", np.array(items), described(long_name)
+
+    features = xr.Dataset(
+        {
+            "value": (("node", "time"), values, described("feature value", "see unit")),
+            "valid_share": ("node", valid, described("share of values that are valid")),
+            "polarity": on_node([n.series.polarity for n in nodes], "ECG: -1 if turned, else 1"),
+        },
+        {
+            "node": on_node(names, "node"),
+            "time": ("time", grid + recording.origin, described("time from the start", "s")),
+            "system": on_node([n.system for n in nodes], "organ system"),
+            "channel": on_node([n.channel for n in nodes], "source channel"),
+            "quantity": on_node([n.series.quantity for n in nodes], "what the node measures"),
+            "band": on_node([n.series.band for n in nodes], "EEG band"),
+            "unit": on_node([n.series.unit or "a.u." for n in nodes], "unit of the node's values"),
+        },
+        provenance(
+            simulated=recording.simulated,
+            recording=PurePath(recording.name).name,
+            rate=1 / step,
+            repairs=list(recording.repairs),
+            warnings=[*attributes.pop("warnings", ()), *notes],
+            **attributes,
+        ),
+    )
+    # For the next step in the same process. Neither a clock nor a path is ever stored.
+    features.encoding |= {"start": recording.start, "files": recording.files}
+    return _with_beats(features, nodes, recording.origin)
+
+
+def _shortfall(share: float) -> str:
+    if share == 0:
+        return "has no valid values (its channel is dead, flat or missing), so its links are missing"
+    return f"is valid for only {share:.0%} of the time"
+
+
+def _with_beats(features: xr.Dataset, nodes: Sequence[Node], origin: float) -> xr.Dataset:
+    """Keep the first heart rate's beats: variability needs the intervals themselves."""
+    found = next((node.series.events for node in nodes if node.series.events), None)
+    if found is not None and len(found.times) > 1:
+        intervals = np.append(np.nan, valid_intervals(found, None))
+        features["beat_time"] = ("beat", found.times + origin, described("time of a beat", "s"))
+        features["beat_interval"] = ("beat", intervals, described("interval that it closes", "s"))
+    return features
+
+
+def as_amplitude(features: xr.Dataset) -> xr.Dataset:
+    """Take the root of band powers. Other nodes, and roots already taken, stay as they are."""
+    if "quantity" not in features.coords:
+        return features
+    power = features["quantity"].values == "band power"
+    values = features["value"].values.copy()
+    values[power] = np.sqrt(values[power])
+    units = features["unit"].values
+    relabelled = {
+        "quantity": np.where(power, "band amplitude", features["quantity"].values),
+        "unit": np.where(power, np.char.rstrip(units.astype(str), "²"), units),
+    }
+    return features.assign(value=features["value"].copy(data=values)).assign_coords(
+        {name: features[name].copy(data=data) for name, data in relabelled.items()}
+    )
+
+
+def rate_of(features: xr.Dataset) -> float:
+    """Values a second, from the time axis, so that it holds for a sliced Dataset too."""
+    times = features["time"].values
+    steps = np.diff(times)
+    if len(steps) == 0 or not steps[0] > 0 or not np.allclose(steps, steps[0], 1e-4, 0):
+        remedy = "Set unwanted values to NaN instead of dropping their times"
+        raise InputError("features", "the time axis is too short or uneven", remedy)
+    return float(f"{len(steps) / (times[-1] - times[0]):.10g}")

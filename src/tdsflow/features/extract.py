@@ -1,0 +1,163 @@
+"""Feature extraction: a recording and a montage give a features Dataset."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tdsflow.errors import InputError, warn
+from tdsflow.features.dataset import Node, as_amplitude, assemble
+from tdsflow.features.events import Events
+from tdsflow.features.inference import BASE_NAMES, classify, guess_channels, infer_montage, system_of
+from tdsflow.features.kinds import KINDS, Series, Task
+from tdsflow.features.montage import Entry, Montage, load_montage, montage_text
+from tdsflow.features.rates import BEAT_INTERVALS, event_rate
+from tdsflow.features.windowed import n_values
+from tdsflow.files import PathLike
+from tdsflow.limits import MAX_FEATURE_VALUES, MAX_NODES, check_limit
+from tdsflow.parameters import Parameters, resolve
+from tdsflow.recordings.beats import read_beats
+from tdsflow.recordings.model import Recording
+from tdsflow.recordings.reader import read_recording
+from tdsflow.threads import map_threads, thread_count
+
+_LOG = logging.getLogger("tdsflow")
+_MOST_THREADS = 4  # each holds a block of signal, and the disk is the limit before long
+
+
+def extract_features(
+    recording: Any,
+    montage: PathLike | Mapping[str, Any] | None = None,
+    *,
+    beats: Any = None,
+    preset: str = "robust",
+    threads: int | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """Turn the channels of a recording into nodes with one common time axis.
+
+    Args:
+        recording: The result of `read_recording`, or anything that it takes without further
+            arguments.
+        montage: A YAML file, or a mapping such as `{"C3-A2": "eeg", "ECG": "ecg"}`. By default
+            the kinds are inferred from the labels; the attribute `montage` holds the choice.
+        beats: A file or array of beat times in seconds, which gives the node HR.
+        preset: `robust`, `tdspy`, `krefting` or `bashan`.
+        threads: Channels to work on at once; by default as many as there are cores.
+        **options: Parameters that differ from the preset, such as `bands` or `feature_window`.
+
+    Returns:
+        `value(node, time)`, NaN where invalid, with `valid_share` and `polarity` for each node.
+    """
+    parameters = resolve(preset, options)
+    if not isinstance(recording, Recording):
+        recording = read_recording(recording)
+    notes: list[str] = []
+    if montage is None:
+        entries = _inferred(recording, beats is not None, notes)
+    else:
+        entries = load_montage(montage, KINDS)
+    # Names come from the whole montage, so that they are alike throughout a cohort.
+    named = [
+        (entry, name)
+        for entry, name in zip(entries, _names(entries, beats is not None), strict=True)
+        if _is_present(entry, recording, notes)
+    ]
+    grid = _grid(recording, [entry for entry, _ in named], parameters)
+
+    def compute(item: tuple[Entry, str]) -> list[Node]:
+        entry, name = item
+        label = recording.channel(entry.channel, *entry.aliases).label
+        try:
+            found = KINDS[entry.kind].compute(Task(recording, entry, parameters, grid))
+        except InputError as error:
+            if error.source not in (*recording.labels, entry.channel, "parameters"):
+                raise
+            source = f"{recording.name}, channel '{label}'"
+            raise InputError(source, error.cause, error.remedy) from None
+        return [Node(f"{s.band} {name}".strip(), _system(entry), label, s) for s in found]
+
+    workers = min(thread_count(threads), _MOST_THREADS)
+    nodes = [node for group in map_threads(compute, named, workers, "features") for node in group]
+    if beats is not None:
+        nodes.insert(0, _heart_rate_from_beats(beats, grid, parameters, recording, notes))
+    features = assemble(
+        *(nodes, grid, parameters.feature_step, recording),
+        parameters=parameters.used_by("features"),
+        montage=montage_text(entries),
+        warnings=notes,
+    )
+    return as_amplitude(features) if parameters.band_scale == "amplitude" else features
+
+
+def _inferred(recording: Recording, have_beats: bool, notes: list[str]) -> Montage:
+    entries = infer_montage(recording, have_beats)
+    guesses = guess_channels(recording, have_beats)
+    _LOG.info("Inferred montage: %s", ", ".join(f"{e.channel} ({e.kind})" for e in entries))
+    if skipped := [label for label, guess in guesses.items() if guess.skipped]:
+        _LOG.info("Not used: %s", ", ".join(skipped))
+    for channel in recording.channels:
+        if channel.problem and guesses[channel.label].kind:
+            text = f"channel '{channel.label}' {channel.problem}, and was left out"
+            notes.append(warn(recording.name, text))
+    return entries
+
+
+def _is_present(entry: Entry, recording: Recording, notes: list[str]) -> bool:
+    if entry.optional and not recording.find(entry.channel, *entry.aliases):
+        notes.append(warn(recording.name, f"the optional channel '{entry.channel}' is absent"))
+        return False
+    return True
+
+
+def _grid(recording: Recording, entries: list[Entry], parameters: Parameters) -> Any:
+    if not entries:
+        raise InputError(recording.name, "it has none of the montage's channels", "Check both")
+    channels = [recording.channel(e.channel, *e.aliases).first(parameters.duration) for e in entries]
+    seconds = max(channel.duration for channel in channels)
+    if min(channel.duration for channel in channels) < 2 * parameters.feature_window:
+        cause = f"it is too short ({seconds:g} s) for features of {parameters.feature_window:g} s"
+        raise InputError(recording.name, cause, "Give a recording of several minutes at least")
+    count = n_values(seconds, parameters.feature_step)
+    n_nodes = sum(len(e.bands or parameters.bands) if e.kind == "eeg" else 1 for e in entries)
+    check_limit(recording.name, "nodes", n_nodes, MAX_NODES, "Choose channels with a montage")
+    remedy = "Choose fewer channels, a shorter duration or a longer feature_step"
+    check_limit(recording.name, "feature values", n_nodes * count, MAX_FEATURE_VALUES, remedy)
+    return np.arange(count) * parameters.feature_step
+
+
+def _system(entry: Entry) -> str:
+    if known := entry.system or KINDS[entry.kind].system:
+        return known
+    hints = [system_of(text) for text in (entry.name or "", entry.channel)]
+    if entry.kind == "emg":
+        hints = [classify(text).system for text in (entry.name or "", entry.channel)]
+        return next((hint for hint in hints if hint in ("chin", "leg", "muscle")), "chin")
+    return next((hint for hint in hints if hint != "other"), "other")
+
+
+def _names(entries: Montage, have_beats: bool) -> list[str]:
+    """The usual name of each entry, with the channel label added where that is not unique."""
+    usual = [
+        (KINDS[e.kind].name or BASE_NAMES.get(_system(e), "")).format(label=e.channel)
+        for e in entries
+    ]
+    counts = Counter(usual + ["HR"] * have_beats)
+    return [
+        entry.name or (name if counts[name] == 1 else f"{name} {entry.channel}".strip())
+        for entry, name in zip(entries, usual, strict=True)
+    ]
+
+
+def _heart_rate_from_beats(
+    beats: Any, grid: Any, parameters: Parameters, recording: Recording, notes: list[str]
+) -> Node:
+    found = Events(read_beats(beats) - recording.origin)
+    if abs(found.times[-1] - recording.duration) > max(120, 0.05 * recording.duration):
+        text = f"it lasts {recording.duration:g} s, but the beats end at {found.times[-1]:g} s"
+        notes.append(warn(recording.name, f"{text}; check that they belong to it"))
+    values = event_rate(found, grid, BEAT_INTERVALS if parameters.mask else None)
+    return Node("HR", "heart", "beat times", Series(values, "heart rate", "1/min", events=found))

@@ -1,0 +1,171 @@
+"""The registry of node kinds: how each turns a channel into one or more series."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tdsflow.arrays import Array
+from tdsflow.errors import InputError
+from tdsflow.features import events, rates, windowed
+from tdsflow.features.analytic import envelope
+from tdsflow.features.events import Events
+from tdsflow.features.montage import Entry
+from tdsflow.features.quality import assess, masked
+from tdsflow.parameters import Parameters
+from tdsflow.recordings.model import Channel, Recording
+
+
+@dataclass(frozen=True)
+class Series:
+    """One node's values, before it is named."""
+
+    values: Array
+    quantity: str
+    unit: str
+    band: str = ""
+    polarity: int = 0  # of an ECG: -1 if it was turned over
+    events: Events | None = None  # the beats behind a heart rate
+
+
+@dataclass(frozen=True)
+class Task:
+    """One entry of a montage, on one recording."""
+
+    recording: Recording
+    entry: Entry
+    parameters: Parameters
+    grid: Array
+
+    def channel(self) -> Channel:
+        """The entry's channel: referenced, cut to the duration, and masked."""
+        entry = self.entry
+        channel = self.prepare(entry.kind, entry.channel, *entry.aliases)
+        if not entry.reference:
+            return channel
+        reference = self.recording.channel(*entry.reference).first(self.parameters.duration)
+        if reference.rate != channel.rate or reference.unit != channel.unit:
+            cause = f"its reference '{reference.label}' has another rate or unit"
+            raise InputError(channel.label, cause, "Choose a reference that was recorded alike")
+        if self.parameters.mask:  # a reference may be zero throughout, but not fail halfway
+            quality = assess(reference)
+            reference = reference if quality.flat.all() else masked(reference, quality)
+        return replace(
+            channel, load=lambda a, b: channel.load(a, b) - reference.load(a, b), gain=None
+        )
+
+    def prepare(self, kind: str, *labels: str) -> Channel:
+        """A channel, cut to the duration and masked by the rules of a kind."""
+        channel = self.recording.channel(*labels).first(self.parameters.duration)
+        seconds = KINDS[kind].flat_seconds
+        if not self.parameters.mask or seconds is None:
+            return channel
+        return masked(channel, assess(channel, seconds, clipping=KINDS[kind].clipping))
+
+    def rate_series(self, found: Events, channel: Channel, plausible: tuple[float, float]) -> Array:
+        """Events a minute, by the chosen method."""
+        bounds, step = plausible if self.parameters.mask else None, self.parameters.feature_step
+        if self.parameters.rate_method == "listing1":
+            return rates.listing1_rate(found, channel, self.grid, step, bounds)
+        return rates.event_rate(found, self.grid, bounds)
+
+    def for_detection(self, channel: Channel) -> Channel:
+        """Listing 1's reader skips the calibration, which moves zero and can turn a signal over."""
+        return channel.as_stored() if self.parameters.rate_method == "listing1" else channel
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How to compute a node, what to call it, and how to judge its channel."""
+
+    compute: Callable[[Task], list[Series]]
+    system: str | None  # None: the label tells
+    name: str | None = None  # None: the usual name of the system, or else the label
+    flat_seconds: float | None = 1.0  # None: never masked
+    clipping: bool = True  # False where clipped peaks leave the timing intact
+
+
+def _eeg(task: Task) -> list[Series]:
+    channel, bands = task.channel(), task.entry.bands or task.parameters.bands
+    powers = windowed.band_powers(channel, bands, task.parameters)
+    unit = _squared(channel.unit)
+    return [Series(row, "band power", unit, band) for band, row in zip(bands, powers, strict=True)]
+
+
+def _variance(task: Task) -> list[Series]:
+    channel = task.channel()
+    return [Series(windowed.variance(channel, task.parameters), "variance", _squared(channel.unit))]
+
+
+def _beats(task: Task, channel: Channel) -> tuple[Events, int]:
+    events.require_rate(channel, 50, "beat detection")
+    channel = task.for_detection(channel)
+    sign = events.ecg_sign(channel) if task.parameters.ecg_polarity == "detected" else 1
+    return events.find_events(channel, lambda values, rate: events.beats(sign * values, rate)), sign
+
+
+def _heart_rate(task: Task) -> list[Series]:
+    channel = task.channel()
+    found, sign = _beats(task, channel)
+    values = task.rate_series(found, channel, rates.BEAT_INTERVALS)
+    return [Series(values, "heart rate", "1/min", polarity=sign, events=found)]
+
+
+def _breathing_rate(task: Task) -> list[Series]:
+    channel = task.for_detection(task.channel())
+    events.require_rate(channel, 1, "breath detection")
+    unfiltered = task.parameters.rate_method == "listing1"
+    found = events.find_events(channel, events.unfiltered_breaths if unfiltered else events.breaths)
+    if unfiltered and len(found.times) <= 3 and not found.gaps:
+        cause = "it hardly crosses zero, and Listing 1 finds breaths by those crossings alone"
+        raise InputError(channel.label, cause, "Use the preset robust, or rate_method: exact")
+    values = task.rate_series(found, channel, rates.BREATH_INTERVALS)
+    return [Series(values, "breathing rate", "1/min")]
+
+
+def _pulses(channel: Channel) -> Events:
+    events.require_rate(channel, 20, "pulse detection")
+    return events.find_events(channel, events.pulses)
+
+
+def _pulse_rate(task: Task) -> list[Series]:
+    channel = task.channel()
+    values = task.rate_series(_pulses(channel), channel, rates.BEAT_INTERVALS)
+    return [Series(values, "pulse rate", "1/min")]
+
+
+def _transit_time(task: Task) -> list[Series]:
+    if not task.entry.ecg:
+        raise InputError(task.entry.channel, "the kind ptt needs an ECG", "Add 'ecg: <its label>'")
+    beats, sign = _beats(task, task.prepare("ecg", *task.entry.ecg))
+    values = rates.transit_time(beats, _pulses(task.channel()), task.grid)
+    return [Series(values, "pulse transit time", "s", polarity=sign)]
+
+
+def _envelope(task: Task) -> list[Series]:
+    channel = envelope(task.channel(), task.entry.band)
+    values = windowed.resampled(channel, task.parameters.feature_step)
+    return [Series(values, "envelope", channel.unit)]
+
+
+def _raw(task: Task) -> list[Series]:
+    channel = task.channel()
+    values = windowed.resampled(channel, task.parameters.feature_step)
+    return [Series(np.asarray(values), "as recorded", channel.unit)]
+
+
+def _squared(unit: str) -> str:
+    return f"{unit}²" if unit else ""
+
+
+KINDS = {
+    "eeg": Kind(_eeg, "brain"),
+    "emg": Kind(_variance, None),
+    "eog": Kind(_variance, "eye"),
+    "ecg": Kind(_heart_rate, "heart", flat_seconds=2, clipping=False),
+    "resp": Kind(_breathing_rate, "respiration", flat_seconds=10, clipping=False),
+    "ppg": Kind(_pulse_rate, "heart", "Pulse", flat_seconds=2, clipping=False),
+    "ptt": Kind(_transit_time, "heart", "PTT", flat_seconds=2, clipping=False),
+    "envelope": Kind(_envelope, None, "{label} envelope"),
+    "raw": Kind(_raw, None, "{label}", flat_seconds=None),
+}

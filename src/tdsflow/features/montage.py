@@ -1,0 +1,86 @@
+"""The montage: which channels become which nodes."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+import yaml
+from pydantic import Field, model_validator
+
+from tdsflow.errors import InputError, suggest
+from tdsflow.files import PathLike
+from tdsflow.parameters import Band, Bands
+from tdsflow.recordings.yaml_file import read_yaml
+from tdsflow.schema import Closed
+
+_OWN_KEYS = {"bands": "eeg", "band": "envelope", "ecg": "ptt"}
+System = Literal["heart", "respiration", "chin", "leg", "muscle", "eye", "brain", "other"]
+
+
+class Entry(Closed):
+    """What to make of one channel."""
+
+    channel: str
+    """Its label, which in a file is the entry's key."""
+    kind: str
+    """An entry of `tdsflow.features.kinds.KINDS`."""
+    name: str | None = Field(None, min_length=1)
+    """The node's name. For EEG, what is added to the names of the bands."""
+    system: System | None = None
+    """The organ system, where the kind and the name do not tell."""
+    aliases: tuple[str, ...] = ()
+    """Other labels of the same channel, tried in order."""
+    reference: tuple[str, ...] = ()
+    """A channel to subtract, or its possible labels."""
+    optional: bool = False
+    """Go on, with a warning, if a recording does not have the channel."""
+    bands: Bands | None = None
+    """For `eeg`: bands in place of the parameter `bands`."""
+    band: Band | None = None
+    """For `envelope`: the band to filter to first."""
+    ecg: tuple[str, ...] = ()
+    """For `ptt`: the ECG channel, or its possible labels."""
+
+    @model_validator(mode="after")
+    def _keys_fit_kind(self) -> Self:
+        for key, kind in _OWN_KEYS.items():
+            if getattr(self, key) and self.kind != kind:
+                raise InputError("", f"'{key}' belongs to the kind {kind}", "Remove it")
+        return self
+
+
+Montage = tuple[Entry, ...]
+
+
+def load_montage(montage: PathLike | Mapping[str, Any], kinds: Mapping[str, object]) -> Montage:
+    """Validate a YAML file or a mapping from channel to a kind, an entry, or a list of those."""
+    from_file = isinstance(montage, str | os.PathLike)
+    source = montage if from_file else "montage"
+    content = read_yaml(montage) if isinstance(montage, str | os.PathLike) else montage
+    if not isinstance(content, Mapping) or not content:
+        raise InputError(source, "it names no channels", "Write lines such as 'C3-A2: eeg'")
+    entries = []
+    for channel, value in content.items():
+        where = f"{source}, channel '{channel}'"
+        for item in value if isinstance(value, list) and value else [value]:
+            fields = dict(item) if isinstance(item, Mapping) else {"kind": item}
+            kind = str(fields.get("kind") or "").casefold()
+            if kind not in kinds:
+                cause = f"its kind '{fields['kind']}' is unknown" if kind else "it has no kind"
+                raise InputError(where, cause, suggest(kind, kinds))
+            for key in ("aliases", "reference", "ecg"):
+                if isinstance(fields.get(key), str):
+                    fields[key] = [fields[key]]
+            entries.append(Entry.parse(fields | {"channel": channel, "kind": kind}, where))
+    return tuple(entries)
+
+
+def montage_text(montage: Montage) -> str:
+    """YAML that `load_montage` reads back."""
+    content: dict[str, list[Any]] = {}
+    for entry in montage:
+        fields = entry.model_dump(mode="json", exclude_defaults=True, exclude={"channel"})
+        content.setdefault(entry.channel, []).append(fields)
+    short = {channel: items[0] if len(items) == 1 else items for channel, items in content.items()}
+    body = yaml.safe_dump(short, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return "# Channel label: what to make of it. Edit this file and give it as the montage.\n" + body

@@ -1,0 +1,83 @@
+"""From events to series on the feature grid."""
+
+import numpy as np
+
+from tdsflow.arrays import Array
+from tdsflow.features.events import Events
+from tdsflow.features.quality import BLOCK
+from tdsflow.recordings.model import Channel
+
+BEAT_INTERVALS = (0.24, 2.5)  # plausible, in s: 24 to 250 a minute
+BREATH_INTERVALS = (0.6, 60.0)  # an apnoea is physiology, and must stay
+_LONGEST_TRANSIT = 1.0  # s
+_SPLINE_MARGIN = 64  # samples; a cubic spline forgets its edge by a factor of 4 with each
+
+
+def valid_intervals(events: Events, plausible: tuple[float, float] | None) -> Array:
+    """The intervals between events; NaN across a gap, or where they are implausible."""
+    intervals = np.diff(events.times)
+    if plausible:
+        intervals[(intervals < plausible[0]) | (intervals > plausible[1])] = np.nan
+    for start, stop in events.gaps:
+        first = max(0, np.searchsorted(events.times, start) - 1)
+        intervals[first : np.searchsorted(events.times, stop)] = np.nan
+    return intervals
+
+
+def _between_events(
+    times: Array, values: Array, events: Events, grid: Array, reach: float
+) -> Array:
+    """Interpolate linearly. The first and last values hold for no longer than `reach`."""
+    if len(times) < 3:
+        return np.full(len(grid), np.nan)
+    series = np.interp(grid, times, values)
+    series[(grid < times[0] - reach) | (grid > times[-1] + reach)] = np.nan
+    for start, stop in events.gaps:
+        series[np.searchsorted(grid, start) : np.searchsorted(grid, stop)] = np.nan
+    return series
+
+
+def event_rate(events: Events, grid: Array, plausible: tuple[float, float] | None) -> Array:
+    """60 / interval, placed at the event that closes the interval."""
+    reach = 2 * plausible[1] if plausible else np.inf
+    rates = 60 / valid_intervals(events, plausible)
+    return _between_events(events.times[1:], rates, events, grid, reach)
+
+
+def transit_time(beats: Events, pulses: Events, grid: Array) -> Array:
+    """Seconds from each R peak to the pulse peak that follows it, placed at the R peak."""
+    following = np.append(pulses.times, np.inf)[np.searchsorted(pulses.times, beats.times, "right")]
+    transit = (following - beats.times)[:-1]
+    transit[~(transit < np.minimum(valid_intervals(beats, BEAT_INTERVALS), _LONGEST_TRANSIT))] = (
+        np.nan
+    )
+    both = Events(beats.times, beats.gaps + pulses.gaps)
+    return _between_events(beats.times[:-1], transit, both, grid, 2 * BEAT_INTERVALS[1])
+
+
+def listing1_rate(
+    events: Events, channel: Channel, grid: Array, step: float, plausible: tuple[float, float] | None
+) -> Array:
+    """NeuroKit2's `signal_rate` and `signal_resample`, in blocks of bounded memory.
+
+    That resampling lays the first and last values on the first and last samples. It thereby
+    stretches time by one step over the whole recording, which this function keeps.
+    """
+    from scipy.interpolate import PchipInterpolator
+    from scipy.ndimage import map_coordinates
+
+    if len(events.times) <= 3:
+        return np.full(len(grid), np.nan)
+    periods = np.diff(events.times)
+    samples = events.times * channel.rate
+    period_at = PchipInterpolator(samples, np.append(periods.mean(), periods))
+    count = round(channel.duration / step)
+    places = np.linspace(0, channel.n_samples - 1, count)
+    parts = []
+    for block in np.array_split(places, min(count, 1 + channel.n_samples // BLOCK)):
+        first = max(0, int(block[0]) - _SPLINE_MARGIN)
+        indices = np.arange(first, min(channel.n_samples, int(block[-1]) + _SPLINE_MARGIN))
+        rate = 60 / period_at(np.clip(indices, samples[0], samples[-1]))
+        parts.append(map_coordinates(rate, [block - first], mode="mirror"))
+    series = np.concatenate(parts)[np.minimum(np.arange(len(grid)), count - 1)]
+    return np.where(np.isnan(event_rate(events, grid, plausible)), np.nan, series)

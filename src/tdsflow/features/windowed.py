@@ -1,0 +1,90 @@
+"""Features of short sliding windows: band power, variance, envelope, and the channel as it is."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tdsflow.arrays import Array
+from tdsflow.errors import InputError
+from tdsflow.features.quality import BLOCK
+from tdsflow.parameters import Parameters
+from tdsflow.recordings.model import Channel
+
+
+def n_values(seconds: float, step: float) -> int:
+    """How many feature values cover a duration."""
+    return math.ceil(round(seconds / step, 6))
+
+
+def _slide(
+    channel: Channel, parameters: Parameters, reduce: Callable[[Array], Array], least: int = 2
+) -> Array:
+    """Reduce each window, in blocks. A value stands at its window's centre, as in TDSpy."""
+    window, step = parameters.feature_window, parameters.feature_step
+    length = round(window * channel.rate)
+    if length < least:
+        cause = f"at {channel.rate:g} Hz it has under {least} samples in a window of {window:g} s"
+        raise InputError(channel.label, cause, "Use the kind 'raw', or a longer feature_window")
+    count = n_values(channel.duration, step)
+    # Each start is rounded on its own, so that windows do not drift at a fractional rate.
+    starts = np.rint(np.arange(count) * step * channel.rate).astype(np.int64)
+    starts = starts[starts + length <= channel.n_samples]
+    per_block = max(1, BLOCK // max(length, math.ceil(step * channel.rate)))
+    parts = []
+    for first in range(0, len(starts), per_block):
+        block = starts[first : first + per_block]
+        samples = channel.read(int(block[0]), int(block[-1]) + length)
+        windows = sliding_window_view(samples, length)[block - block[0]]
+        windows -= windows[:, :1].copy()  # a constant becomes exactly zero, with no residue
+        parts.append(reduce(windows))
+    lead = math.floor(round(window / (2 * step), 9))
+    values = np.concatenate(parts)
+    return np.asarray(values[np.clip(np.arange(count) - lead, 0, len(values) - 1)].T)
+
+
+def band_powers(
+    channel: Channel, bands: Mapping[str, tuple[float, float]], parameters: Parameters
+) -> Array:
+    """Squared magnitude of the untapered, unscaled FFT, summed over each band with both edges."""
+    length = max(1, round(parameters.feature_window * channel.rate))
+    # At a fractional rate the bins lie a little off the band edges; they still belong to them.
+    frequencies = np.arange(length // 2 + 1) / parameters.feature_window
+    chosen = []
+    for name, (low, high) in bands.items():
+        bins = np.flatnonzero((frequencies >= low - 1e-9) & (frequencies <= high + 1e-9))
+        bins = bins[bins > 0]
+        if high > channel.rate / 2 or not len(bins):
+            cause = f"the band {name} ({low:g} to {high:g} Hz) cannot be had at {channel.rate:g} Hz"
+            cause += f" in windows of {parameters.feature_window:g} s"
+            raise InputError(channel.label, cause, "Change the bands, or leave out the channel")
+        chosen.append(slice(bins[0], bins[-1] + 1))
+
+    def reduce(windows: Array) -> Array:
+        spectrum = np.fft.rfft(windows)[:, : max(band.stop for band in chosen)]
+        power = spectrum.real**2 + spectrum.imag**2
+        return np.column_stack([power[:, band].sum(axis=1) for band in chosen])
+
+    return _slide(channel, parameters, reduce)
+
+
+def variance(channel: Channel, parameters: Parameters) -> Array:
+    """Population variance."""
+    return _slide(channel, parameters, lambda windows: windows.var(axis=1))
+
+
+def resampled(channel: Channel, step: float) -> Array:
+    """The channel at the feature rate: averaged around each time if faster, else interpolated."""
+    ratio, count = step * channel.rate, n_values(channel.duration, step)
+    if ratio < 1 + 1e-9:
+        places = np.round(np.arange(count) * ratio, 6)
+        return np.asarray(np.interp(places, np.arange(channel.n_samples), channel.read()))
+    edges = np.ceil(np.round((np.arange(count + 1) - 0.5) * ratio, 6))
+    edges = np.clip(edges, 0, channel.n_samples).astype(np.int64)
+    per_block, parts = max(1, int(BLOCK / ratio)), []
+    for first in range(0, count, per_block):
+        block = edges[first : first + per_block + 1]
+        samples = channel.read(int(block[0]), int(block[-1]))
+        parts.append(np.add.reduceat(samples, block[:-1] - block[0]) / np.diff(block))
+    return np.concatenate(parts)

@@ -1,0 +1,28 @@
+"""The set of figures that every recording gets."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from tdsflow.figures.graph import plot_graph
+from tdsflow.figures.matrix import plot_matrix
+from tdsflow.figures.null import plot_null
+from tdsflow.figures.series import plot_delays, plot_features
+
+
+def recording_figures(
+    features: xr.Dataset,
+    result: xr.Dataset,
+    significance: xr.Dataset | None,
+    threshold: float,
+    alpha: float,
+) -> Iterator[tuple[str, Figure]]:
+    """Each figure with its file name."""
+    yield "features", plot_features(features, result)
+    yield "delays", plot_delays(result)
+    yield "matrix", plot_matrix(result)
+    yield "graph", plot_graph(result, threshold=threshold)
+    if significance is not None:
+        yield "graph_significant", plot_graph(significance, alpha=alpha)
+        yield "null", plot_null(significance, threshold)

@@ -1,0 +1,99 @@
+"""What all figures share: colours, panels, the mark for simulated data, and saving."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tdsflow.errors import InputError, suggest
+from tdsflow.files import PathLike, whole_or_nothing
+from tdsflow.provenance import is_simulated
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
+BLUE, RED, GREEN, PURPLE, ORANGE, SKY = PALETTE[:6]
+GREY = "#999999"
+SYSTEM_COLOURS = {
+    "brain": BLUE,
+    "heart": RED,
+    "respiration": GREEN,
+    "eye": ORANGE,
+    "chin": PURPLE,
+    "leg": SKY,
+    "muscle": PURPLE,
+}
+_STAGE_COLOURS = {"wake": ORANGE, "light": SKY, "deep": BLUE, "rem": PURPLE, "all": "#555555"}
+
+
+def plain(text: object) -> str:
+    """Users' text as matplotlib must be given it, so as not to read it as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def stage_label(stage: object) -> str:
+    """A stage as readers expect it."""
+    return {"rem": "REM", "all": "all stages"}.get(str(stage), plain(stage))
+
+
+def stage_colour(stage: str, position: int) -> str:
+    """Sleep stages have fixed colours; others take theirs from their position."""
+    return _STAGE_COLOURS.get(stage, PALETTE[position % len(PALETTE)])
+
+
+def chosen_stages(result: xr.Dataset, stages: str | Iterable[str] | None) -> list[str]:
+    """The stages asked for; by default each scored one, or `all` if there are none."""
+    present = result["stage"].values.tolist()
+    if stages is None:
+        return [stage for stage in present if stage != "all"] or ["all"]
+    stages = [stages] if isinstance(stages, str) else list(stages)
+    for stage in stages:
+        if stage not in present:
+            raise InputError("figure", f"unknown stage '{stage}'", suggest(stage, present))
+    return stages
+
+
+def panels(
+    count: int, width: float, height: float, columns: int = 2, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A grid of `count` panels, each of the given size in inches."""
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(columns * width + 0.8, rows * height + 0.5), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
+    for spare in axes[count:]:
+        spare.remove()
+    for axis in axes[:count]:
+        axis.spines[["top", "right"]].set_visible(False)
+    return figure, axes[:count]
+
+
+def say_empty(axis: Axes, text: str) -> None:
+    """Say in a panel why it shows nothing."""
+    axis.text(0.5, 0.5, text, ha="center", va="center", color="#555555", transform=axis.transAxes)
+
+
+def label_ticks(axis: Any, labels: Sequence[object], size: float = 9, rotation: float = 0) -> None:
+    """Put users' labels at 0, 1, 2 and so on of an x or y axis."""
+    alignment = {"ha": "right", "rotation_mode": "anchor"} if 0 < rotation < 90 else {}
+    texts = [plain(label) for label in labels]
+    axis.set_ticks(np.arange(len(texts)), texts, fontsize=size, rotation=rotation, **alignment)
+
+
+def titled(figure: Figure, dataset: xr.Dataset, what: str, subject: str | None = None) -> Figure:
+    """Name the figure and its data. Simulated data are always called so."""
+    subject = dataset.attrs.get("recording", "") if subject is None else subject
+    title = plain(f"{what}: {subject}" if subject else what)
+    figure.suptitle(title + (" (SIMULATED DATA)" if is_simulated(dataset) else ""), wrap=True)
+    return figure
+
+
+def save(figure: Figure, stem: PathLike, formats: Iterable[str] = ("png",)) -> None:
+    """Write `stem.png` and so on, without a date in the file."""
+    undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    for suffix in formats:
+        with whole_or_nothing(Path(f"{stem}.{suffix}")) as partial:
+            figure.savefig(partial, format=suffix, dpi=130, metadata=undated.get(suffix))

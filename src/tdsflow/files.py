@@ -1,0 +1,72 @@
+"""Opening input with clear errors, and writing output that is either whole or absent."""
+
+import csv
+import hashlib
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tdsflow.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+
+def readable(path: PathLike) -> Path:
+    """Return the path of a file that exists, can be opened and is not empty."""
+    path = Path(path)
+    if not path.exists():
+        raise InputError(path, "no such file", "Check the path")
+    if not path.is_file():
+        raise InputError(path, "it is not a file", "Give the path of a file")
+    if not os.access(path, os.R_OK):
+        raise InputError(path, "permission to read it is denied", "Make the file readable")
+    if path.stat().st_size == 0:
+        raise InputError(path, "the file is empty", "Export or copy it again")
+    return path
+
+
+def sha256(path: PathLike) -> str:
+    """Hash a file without holding it in memory."""
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def whole_or_nothing(path: PathLike) -> Iterator[Path]:
+    """Yield a temporary name, which becomes `path` once its content is safely on disk."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        yield partial
+        with open(partial, "rb+") as file:
+            os.fsync(file.fileno())  # network file systems may report a full disk only here
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: PathLike) -> None:
+    """Write UTF-8 text."""
+    with whole_or_nothing(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+
+
+def write_csv(table: "pd.DataFrame", path: PathLike) -> None:
+    """Write a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def inert(cell: object) -> object:
+        runs = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{cell}" if runs else cell
+
+    table = table.rename(columns=inert)
+    for column in table.select_dtypes(exclude=["number", "bool"]):
+        table[column] = table[column].map(inert)
+    with whole_or_nothing(path) as partial:
+        table.to_csv(partial, index=False, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)

@@ -1,0 +1,1 @@
+"""Readers for signals, beat times and hypnograms."""

@@ -1,0 +1,96 @@
+"""Recordings from objects in memory: arrays, dicts, DataFrames and MNE's Raw."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tdsflow.arrays import Array
+from tdsflow.errors import InputError
+from tdsflow.recordings.model import Channel, Recording, channel_of, checked_rate, unique_labels
+from tdsflow.recordings.table import from_columns
+from tdsflow.recordings.time_axis import seconds_per_unit
+
+_SOURCE = "the data given"
+
+
+def from_memory(
+    data: Any, rate: float | None, labels: Sequence[str] | None, default_rate: float | None = None
+) -> Recording:
+    """Wrap an object without changing it."""
+    if hasattr(data, "get_data") and hasattr(data, "ch_names"):
+        return _from_raw(data)
+    if isinstance(data, pd.DataFrame):
+        data = _frame_columns(data)
+    elif isinstance(data, Mapping):
+        data = [(str(name), series) for name, series in data.items()]
+    else:
+        data = _array_rows(data, labels)
+    names = [name for name, _ in data]
+    columns = [_numbers(series, f"'{name}'") for name, series in data]
+    if not columns or any(column.ndim != 1 or len(column) < 2 for column in columns):
+        raise InputError(_SOURCE, "it does not consist of series", "Give 1-D arrays of samples")
+    if len({len(column) for column in columns}) > 1:
+        lengths = ", ".join(f"{n}: {len(c)}" for n, c in zip(names, columns, strict=True))
+        raise InputError(_SOURCE, f"its series differ in length ({lengths})", "Cut them to one")
+    if any(seconds_per_unit(name) for name in names) or rate is default_rate is None:
+        return from_columns(_SOURCE, names, np.column_stack(columns), rate, default_rate)
+    rate = checked_rate((default_rate or 0) if rate is None else rate, _SOURCE)
+    repairs: list[str] = []
+    named = zip(unique_labels(names, repairs), columns, strict=True)
+    channels = tuple(channel_of(name, column, rate) for name, column in named)
+    return Recording(_SOURCE, channels, repairs=tuple(repairs))
+
+
+def _numbers(series: Any, what: str) -> Array:
+    try:
+        if np.iscomplexobj(series):
+            raise TypeError("complex values")
+        if isinstance(series, np.ma.MaskedArray):
+            return np.asarray(series.astype(float).filled(np.nan))
+        return np.asarray(series, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(_SOURCE, f"{what} is not numeric", "Give real numbers only") from error
+
+
+def _frame_columns(frame: pd.DataFrame) -> list[tuple[str, Any]]:
+    index = frame.index
+    if index.dtype.kind in "mM" or seconds_per_unit(str(index.name)):
+        frame = frame.reset_index(names=index.name or "time")
+    columns = []
+    for name, series in frame.items():
+        if series.dtype.kind in "mM":
+            columns.append(("time", (series - series.iloc[0]).dt.total_seconds()))
+        else:
+            columns.append((str(name), series))
+    return columns
+
+
+def _array_rows(data: Any, labels: Sequence[str] | None) -> list[tuple[str, Any]]:
+    array = np.atleast_2d(_numbers(data, "the array"))
+    if array.shape[0] > array.shape[1]:  # there are always more samples than channels
+        array = array.T
+    if labels is not None and len(labels) != len(array):
+        cause = f"it has {len(array)} channels but {len(labels)} labels"
+        raise InputError(_SOURCE, cause, "Give one label for each channel")
+    return list(zip([""] * len(array) if labels is None else labels, array, strict=True))
+
+
+def _from_raw(raw: Any) -> Recording:
+    def load(index: int, start: int, stop: int) -> Array:
+        values = raw.get_data([index], start, stop, reject_by_annotation="NaN", verbose="error")
+        return np.array(values[0], dtype=float)
+
+    channels = tuple(
+        Channel(
+            label,
+            float(raw.info["sfreq"]),
+            int(raw.n_times),
+            partial(load, index),
+            problem="is marked as bad in MNE" if label in raw.info["bads"] else None,
+        )
+        for index, label in enumerate(raw.ch_names)
+    )
+    return Recording("the MNE Raw given", channels)

@@ -1,0 +1,126 @@
+"""A table of numbers: its column names and values, beneath any title, comments and units."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tdsflow.arrays import Array
+from tdsflow.errors import InputError
+from tdsflow.limits import MAX_CHANNELS, MAX_TABLE_CELLS, check_limit
+from tdsflow.recordings.cells import decimal_mark, is_time, is_value, to_number
+from tdsflow.recordings.rows import Row, read_rows
+
+_CHUNK_CELLS = 200_000
+_UNIT = re.compile(r"[\[(].*[\])]|[-%1]?|[munµμ]?[vs](\^?2|²)?|sec|hz|bpm|a\.?u\.?|1/min", re.I)
+
+
+@dataclass(frozen=True)
+class NumberTable:
+    """Values by row and column, with what is needed to point at a line."""
+
+    names: list[str] | None
+    values: Array
+    lines: Array
+    empty: Array  # rows that consist of separators alone
+    clocks: set[int]  # columns written as times of day or dates
+    simulated: bool
+
+
+def read_numbers(path: Path, repairs: list[str], *, prefer_one_column: bool = False) -> NumberTable:
+    """Read a table, and refuse any cell that is neither a number nor marked as missing."""
+    rows = read_rows(path, repairs, prefer_one_column=prefer_one_column)
+    preamble, sample = _find_body(rows, path)
+    width = max(_width(row) for row in sample)
+    check_limit(path, "columns", width, MAX_CHANNELS, "Put samples in rows, channels in columns")
+    names = _names(preamble, width, path)
+    if names is None and width > 1 and sample[0].filled == [str(i) for i in range(width)]:
+        names = sample.pop(0).filled  # how pandas heads unnamed columns
+    width = len(names) if names else width
+    mark = decimal_mark((cell for row in sample for cell in row.cells), path)
+    ragged = path.suffix.lower() in (".xlsx", ".xlsm")  # workbooks omit empty last cells
+
+    body = (row for row in itertools.chain(sample, rows) if row.cells and not row.comment)
+    chunks, lines, empty = [np.empty((0, width))], [np.empty(0, int)], [np.empty(0, bool)]
+    while chunk := list(itertools.islice(body, _CHUNK_CELLS // width)):
+        chunks.append(_convert(chunk, width, mark, ragged, path))
+        lines.append(np.array([row.line for row in chunk]))
+        empty.append(np.array([not any(row.cells) for row in chunk]))
+        cells = sum(part.size for part in chunks)
+        check_limit(path, "cells", cells, MAX_TABLE_CELLS, "Convert the recording to EDF")
+    if len(chunks) == 1:
+        raise InputError(path, "it has a header but no rows", "Export the table again")
+    return NumberTable(
+        names,
+        np.concatenate(chunks),
+        np.concatenate(lines),
+        np.concatenate(empty),
+        {i for row in sample[:5] for i, cell in enumerate(row.cells) if is_time(cell)},
+        any("simulated" in cell.lower() for row in preamble for cell in row.cells),
+    )
+
+
+def _width(row: Row) -> int:
+    return max((i + 1 for i, cell in enumerate(row.cells) if cell), default=0)
+
+
+def _find_body(rows: Iterator[Row], path: Path) -> tuple[list[Row], list[Row]]:
+    """The rows above the first row of numbers, and the first rows from there on."""
+    preamble: list[Row] = []
+    for row in itertools.islice(rows, 2000):
+        values = [cell for cell in row.filled if is_value(cell)]
+        # Mostly numbers makes it data, so that a typo in the first row cannot pass for a header.
+        if not row.comment and len(values) > len(row.filled) / 2 and set(values) != {"-"}:
+            rest = (r for r in rows if r.cells and not r.comment)
+            gap = list(itertools.takewhile(_only_separators, reversed(preamble)))
+            return preamble, [*reversed(gap), row, *itertools.islice(rest, 2000)]
+        preamble.append(row)
+    remedy = "Give a table with one column of numbers for each channel"
+    raise InputError(path, "no row of numbers was found in it", remedy)
+
+
+def _only_separators(row: Row) -> bool:
+    return bool(row.cells) and not row.filled and not row.comment
+
+
+def _names(preamble: list[Row], width: int, path: Path) -> list[str] | None:
+    """The last row above the body that names its columns."""
+    rows = [row for row in preamble if row.filled]
+    plain = [row for row in rows if not row.comment]
+    if len(plain) > 1 and all(_UNIT.fullmatch(cell) for cell in plain[-1].cells):
+        plain.pop()
+    if plain and (len(plain[-1].filled) > 1 or width == 1 or plain[-1].cells[0] == ""):
+        names = plain[-1].cells[: _width(plain[-1])]
+        if len(names) == width - 1 and len(plain[-1].cells) < width:
+            return ["", *names]  # R leaves out the name of its column of row numbers
+        if len(names) >= width:
+            return names
+        cause = f"line {plain[-1].line} names {len(names)} columns, but the rows have {width}"
+        raise InputError(path, cause, "Name each column once, or start a title line with #")
+    if rows and rows[-1].comment and width > 1 and len(rows[-1].filled) == width:
+        return rows[-1].filled  # how numpy.savetxt writes a header
+    return None
+
+
+def _convert(chunk: list[Row], width: int, mark: str, ragged: bool, path: Path) -> Array:
+    if mark == "." and all(len(row.cells) == width for row in chunk):
+        try:
+            return np.array([row.cells for row in chunk], dtype=float)
+        except ValueError:
+            pass  # the slow way below understands more, and names the cell that it does not
+    values = np.full((len(chunk), width), np.nan)
+    for numbers, row in zip(values, chunk, strict=True):
+        if row.filled and (_width(row) > width or (len(row.cells) < width and not ragged)):
+            cause = f"line {row.line} has {len(row.cells)} cells where {width} are expected"
+            raise InputError(path, cause, "Correct or delete that line")
+        for column, cell in enumerate(row.cells[:width]):
+            try:
+                numbers[column] = to_number(cell, mark)
+            except ValueError:
+                cause = f"line {row.line} has '{cell:.40}' where a number is expected"
+                remedy = "Correct it, or write NaN for a missing value"
+                raise InputError(path, cause, remedy) from None
+    return values

@@ -1,0 +1,119 @@
+"""Rows of cells from delimited text or a workbook, whatever the separator."""
+
+import csv
+import itertools
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from tdsflow.errors import InputError
+from tdsflow.limits import MAX_CHANNELS, MAX_WORKBOOK_BYTES, check_limit
+from tdsflow.recordings.cells import is_number, is_time, is_value
+from tdsflow.recordings.text import read_lines
+
+_SAMPLE_LINES = 500
+_COMMENT = ("#", "%", "//")
+
+
+class Row(NamedTuple):
+    """A line's number and its trimmed cells. A blank line has no cells."""
+
+    line: int
+    cells: list[str]
+    comment: bool = False
+
+    @property
+    def filled(self) -> list[str]:
+        """The cells that are not empty."""
+        return [cell for cell in self.cells if cell]
+
+
+def read_rows(path: Path, repairs: list[str], *, prefer_one_column: bool = False) -> Iterator[Row]:
+    """Each line of a table in turn.
+
+    Lines such as `0,30` are two columns, or one with a decimal comma if `prefer_one_column`.
+    """
+    with path.open("rb") as file:
+        zipped = file.read(4) == b"PK\x03\x04"
+    if zipped:
+        yield from _workbook_rows(path)
+        return
+    lines = enumerate(read_lines(path, repairs), 1)
+    head = list(itertools.islice(lines, _SAMPLE_LINES))
+    content = [text for _, text in head if text.strip() and not _is_comment(text)]
+    separator = _separator(content, prefer_one_column)
+    for number, text in itertools.chain(head, lines):
+        if _is_comment(text):
+            yield Row(number, _split(text.strip().lstrip("#%/ "), separator), comment=True)
+        else:
+            yield Row(number, _split(text, separator))
+
+
+def _is_comment(text: str) -> bool:
+    text = text.lstrip(' "')
+    return text.startswith((*_COMMENT, "sep=")) and not re.match(r"#(N/A|[,;\t]|[A-Z/0]+!)", text)
+
+
+def _split(text: str, separator: str) -> list[str]:
+    if not text.strip(" "):
+        return []
+    if '"' in text:
+        text = text.replace("\t", " ").strip() if separator == " " else text
+        cells = next(csv.reader([text], delimiter=separator or "\x1f", skipinitialspace=True))
+    elif separator == " ":
+        cells = text.split()
+    else:
+        cells = text.split(separator or "\x1f")
+    return [cell.strip() for cell in cells]
+
+
+def _separator(lines: list[str], decimal: bool) -> str:
+    """The separator under which most lines have equally many cells; "" for one column."""
+    if decimal and lines:
+        lone = [line for line in lines if re.fullmatch(r"\s*\d+(,\d+)?\s*", line)]
+        headed = any("," in line and line not in lone for line in lines[:3])
+        if len(lone) >= 0.8 * len(lines) and not headed:
+            return ""
+    best, best_score = "", (0.0, False)
+    for separator in ("\t", ";", "|", ",", " "):
+        rows = [_split(line, separator) for line in lines]
+        if separator == " ":  # labels such as "Sleep stage 2" are not three columns
+            widths = Counter(2 for r in rows if len(r) > 1 and (is_number(r[0]) or is_time(r[0])))
+        else:
+            widths = Counter(len(row) for row in rows if len(row) > 1)
+        if not widths or widths.total() < len(rows) / 2:
+            continue
+        clean = sum(all(is_value(cell) and " " not in cell for cell in row) for row in rows)
+        score = (1.0 if separator in "\t;|" else 0.5, clean >= len(rows) / 2)
+        if score > best_score:
+            best, best_score = separator, score
+    return best
+
+
+def _workbook_rows(path: Path) -> Iterator[Row]:
+    import openpyxl
+
+    remedy = "Save the sheet as CSV"
+    try:
+        with zipfile.ZipFile(path) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        check_limit(path, "bytes once unpacked", unpacked, MAX_WORKBOOK_BYTES, remedy)
+        with path.open("rb") as file:
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()
+            sheets = [s for s in book.worksheets if any(any(row) for row in s.values)]
+            if len(sheets) != 1:
+                raise InputError(path, f"it has {len(sheets)} sheets with content", remedy)
+            for number, values in enumerate(sheets[0].values, 1):
+                cells = ["" if value is None else str(value).strip() for value in values]
+                check_limit(path, "columns", len(cells), MAX_CHANNELS, remedy)
+                comment = bool(cells) and _is_comment(cells[0])
+                yield Row(number, cells if any(cells) else ["", ""], comment)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(path, f"it is not a readable xlsx workbook ({error})", remedy) from error

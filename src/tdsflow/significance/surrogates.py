@@ -1,0 +1,115 @@
+"""Surrogate series: each keeps its own dynamics within each stage, and loses its partner."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdsflow.arrays import Array
+from tdsflow.errors import lookup
+from tdsflow.timedelay.simd import compiled
+
+Null = Callable[[Array, int, np.random.Generator], Array]
+
+
+def _shifted(values: Array, least: int, rng: np.random.Generator) -> Array:
+    """Rotate by at least `least` samples either way, or by half if there is no room for that."""
+    count = values.shape[1]
+    least = min(least, count // 2)
+    return np.roll(values, rng.integers(least, count - least + 1), axis=1)
+
+
+def _phase_randomised(values: Array, least: int, rng: np.random.Generator) -> Array:
+    """Keep the amplitude spectrum and draw new phases (Theiler et al. 1992)."""
+    spectrum = np.fft.rfft(values)
+    free = slice(1, (values.shape[1] + 1) // 2)  # the mean and the Nyquist term must stay real
+    spectrum[:, free] *= np.exp(2j * np.pi * rng.random(free.stop - 1))
+    return np.fft.irfft(spectrum, values.shape[1])
+
+
+def _amplitude_adjusted(values: Array, least: int, rng: np.random.Generator) -> Array:
+    """AAFT: randomise the phases of a Gaussianised copy, then give it the original values."""
+    order = np.argsort(values, axis=1)
+    gaussian, result = np.empty_like(values), np.empty_like(values)
+    np.put_along_axis(gaussian, order, np.sort(rng.standard_normal(values.shape[1])), axis=1)
+    new_order = np.argsort(_phase_randomised(gaussian, least, rng), axis=1)
+    np.put_along_axis(result, new_order, np.take_along_axis(values, order, axis=1), axis=1)
+    return result
+
+
+NULLS: dict[str, Null] = {"shift": _shifted, "phase": _phase_randomised, "aaft": _amplitude_adjusted}
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """The samples of one stage, for the nodes that are valid at the same times."""
+
+    nodes: Array
+    samples: Array
+    values: Array
+
+
+class Surrogates:
+    """Draws surrogates of all nodes. Samples that may not move stay, so gaps keep their place.
+
+    A stage comes in bouts, and rotating it joins samples that were far apart. In a slowly
+    drifting series each joint would be a jump, which weakens the surrogates' chance links and
+    makes p too small. So `shift` rotates what is new in each sample, x[t] - memory * x[t - 1],
+    and sums it up again: away from the joints, that is the plainly shifted series.
+    """
+
+    def __init__(
+        self, values: Array, movable: Array, stages: Array, null: str, least_shift: int, seed: int
+    ) -> None:
+        self._values, self._least, self._seed = values, least_shift, seed
+        self._null = lookup(NULLS, null, "null")
+        self._memory, moved = np.zeros(len(values)), values
+        if null == "shift":
+            movable = movable & np.roll(movable, 1, axis=1) & (stages == np.roll(stages, 1))
+            movable[:, 0] = False
+            self._memory = np.array([_memory(*row, stages) for row in zip(values, movable, strict=True)])
+            moved = values - self._memory[:, None] * np.roll(values, 1, axis=1)
+        self._movable = movable
+        alike: dict[bytes, list[int]] = {}
+        for node, row in enumerate(movable):
+            alike.setdefault(np.packbits(row).tobytes(), []).append(node)
+        self._pieces = [
+            _Piece(np.array(nodes), samples, moved[np.ix_(nodes, samples)])
+            for stage in np.unique(stages)
+            for nodes in alike.values()
+            if len(samples := np.flatnonzero((stages == stage) & movable[nodes[0]]))
+        ]
+
+    def draw(self, index: int) -> Array:
+        """Surrogate number `index`, which does not depend on what else has been drawn."""
+        result = self._values.copy()
+        for piece in self._pieces:
+            rng = np.random.default_rng([self._seed, index, int(piece.samples[0])])
+            _place(self._null(piece.values, self._least, rng), piece.nodes, piece.samples, result)
+        _sum_up(result, self._movable, self._memory)
+        return result
+
+
+def _memory(series: Array, follows: Array, stages: Array) -> float:
+    """The lag-1 regression coefficient within stages, between 0 and 1."""
+    product = energy = 0.0
+    for stage in np.unique(stages[follows]):
+        own = np.flatnonzero(follows & (stages == stage))
+        now, before = series[own] - series[own].mean(), series[own - 1] - series[own - 1].mean()
+        product, energy = product + (now * before).sum(), energy + (before * before).sum()
+    return float(np.clip(product / energy, 0, 1)) if energy else 0.0
+
+
+@compiled()
+def _place(values: Array, nodes: Array, samples: Array, out: Array) -> None:
+    for row in range(len(nodes)):
+        for column in range(len(samples)):
+            out[nodes[row], samples[column]] = values[row, column]
+
+
+@compiled()
+def _sum_up(series: Array, moved: Array, memory: Array) -> None:
+    for t in range(1, series.shape[1]):
+        for node in range(len(series)):  # innermost, since the nodes do not wait for each other
+            if moved[node, t] and memory[node]:
+                series[node, t] += memory[node] * series[node, t - 1]

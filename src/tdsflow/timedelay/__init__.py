@@ -1,0 +1,1 @@
+"""Time Delay Stability: delays, their stability, and link strength."""

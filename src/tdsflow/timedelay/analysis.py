@@ -1,0 +1,74 @@
+"""The whole method in one call."""
+
+from typing import Any
+
+import xarray as xr
+
+from tdsflow.errors import InputError, warn
+from tdsflow.features.finished import load_features
+from tdsflow.parameters import BASHAN_CAVEAT, USED_BY, Parameters, resolve
+from tdsflow.provenance import recall, source_name
+from tdsflow.recordings.hypnogram import Hypnogram
+from tdsflow.timedelay.delays import compute_delays
+from tdsflow.timedelay.stability import compute_stability
+from tdsflow.timedelay.strength import compute_strength
+
+_EXTRACTION_ONLY = set(USED_BY["features"]) - {"duration", "band_scale"}
+
+
+def tds(
+    features: Any,
+    hypnogram: Hypnogram | None = None,
+    *,
+    preset: str = "robust",
+    rate: float | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """Time Delay Stability of every pair of nodes (Bashan et al. 2012; Steinbrinker et al. 2024).
+
+    Delays have the sign of the paper's Eq. 1, which is the opposite of TDSpy's. There is one
+    verdict for each window. `docs/method.md` lists every departure.
+
+    Args:
+        features: The result of `extract_features`, or anything that `load_features` takes.
+        hypnogram: The result of `read_hypnogram`. Without it there is only the stage `all`.
+        preset: `robust`, `tdspy`, `krefting`, or `bashan`. The last is second-hand, since the
+            original code is lost.
+        rate: Values a second, for features without a time axis; 1 by default.
+        threads: By default as many as there are cores. The result does not depend on it.
+        **options: Parameters that differ from the preset, such as `window` or `tolerance`.
+
+    Returns:
+        `delay`, `peak` and `stable` by link and window, `window_stage`, and `strength` and
+        `n_windows` by stage, source and target.
+    """
+    features, parameters = prepare(features, preset, rate, options)
+    delays = compute_delays(features, parameters, threads)
+    stability = compute_stability(delays, hypnogram, parameters, threads)
+    result = combine(delays, stability, compute_strength(stability))
+    result.attrs["preset"] = preset
+    if preset == "bashan":
+        result.attrs["caveat"] = BASHAN_CAVEAT
+    return result
+
+
+def combine(delays: xr.Dataset, stability: xr.Dataset, strength: xr.Dataset) -> xr.Dataset:
+    """The three artefacts as one Dataset."""
+    by_window = stability.rename(stage="window_stage").assign(delays.data_vars)
+    return strength.merge(by_window.drop_vars(["node", "system", "stage_name"]))
+
+
+def prepare(
+    features: Any, preset: str, rate: float | None, options: dict[str, Any]
+) -> tuple[xr.Dataset, Parameters]:
+    """Load features and resolve parameters, for a call that comes after extraction."""
+    parameters = resolve(preset, options)
+    if late := sorted(_EXTRACTION_ONLY & set(options)):
+        cause = f"{late[0]} has no effect once the features are made"
+        raise InputError("parameters", cause, "Give it to extract_features")
+    features = load_features(features, rate=rate, duration=parameters.duration)
+    if recall(features, "parameters").get("mask") and not parameters.mask:
+        text = f"its features were extracted with masks, which the preset {preset} does not use"
+        warn(source_name(features), f"{text}; give the same preset to extract_features")
+    return features, parameters

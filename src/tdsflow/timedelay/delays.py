@@ -1,0 +1,102 @@
+"""Delays: the lag of the largest absolute cross-correlation, in each window of each link."""
+
+import numpy as np
+import xarray as xr
+
+from tdsflow.arrays import Array
+from tdsflow.errors import InputError, warn
+from tdsflow.features.dataset import as_amplitude, rate_of
+from tdsflow.limits import MAX_LINK_WINDOWS, MAX_NODES, check_limit
+from tdsflow.parameters import Parameters
+from tdsflow.provenance import described, provenance, source_name
+from tdsflow.threads import map_threads, split
+from tdsflow.timedelay.kernel import search
+from tdsflow.timedelay.links import link_coordinates, link_pairs
+from tdsflow.timedelay.simd import LANES
+from tdsflow.timedelay.staging import end_of
+from tdsflow.timedelay.windows import Windows, lay_out
+
+
+def best_lags(
+    sources: Array,
+    targets: Array,
+    pairs: Array,
+    windows: Windows,
+    parameters: Parameters,
+    threads: int | None = 1,
+    with_peaks: bool = False,
+) -> tuple[Array, Array]:
+    """Delay and signed peak by link and window, of `targets[j]` against `sources[i]`."""
+    delays = np.empty((len(pairs), len(windows.starts)))
+    peaks = np.empty(delays.shape if with_peaks else (0, 0))
+    shape = (windows.length, windows.reach, windows.rate)
+    choices = (
+        parameters.correlation == "circular",
+        parameters.tie == "first",
+        parameters.invalid == "missing",
+    )
+
+    def fill(span: tuple[int, int]) -> None:
+        search(sources, targets, pairs, windows.starts, span, shape, choices, delays, peaks)
+
+    map_threads(fill, split(len(windows.starts), threads, LANES), threads, "delays")
+    return delays, peaks
+
+
+def series_of(features: xr.Dataset, parameters: Parameters) -> tuple[Array, Windows]:
+    """The array that the kernel takes, and its windows."""
+    source, n_nodes = source_name(features), features.sizes["node"]
+    if n_nodes < 2:
+        raise InputError(source, "it gives only one node", "A link needs two; add a channel")
+    check_limit(source, "nodes", n_nodes, MAX_NODES, "Choose channels with a montage")
+    if parameters.band_scale == "amplitude":
+        features = as_amplitude(features)
+    values = np.require(features["value"].values, float, ["C", "W"])
+    windows = lay_out(values.shape[1], rate_of(features), parameters, source)
+    work = n_nodes * (n_nodes - 1) // 2 * len(windows.starts)
+    check_limit(source, "link windows", work, MAX_LINK_WINDOWS, "Use fewer nodes or hours")
+    return values, windows
+
+
+def compute_delays(
+    features: xr.Dataset, parameters: Parameters, threads: int | None = None
+) -> xr.Dataset:
+    """`delay(link, window)` and `peak(link, window)`. A positive delay: the target follows."""
+    values, windows = series_of(features, parameters)
+    pairs = link_pairs(len(values))
+    delays, peaks = best_lags(values, values, pairs, windows, parameters, threads, with_peaks=True)
+    times = features["time"].values[windows.starts]
+    result = xr.Dataset(
+        {
+            "delay": (("link", "window"), delays, described("delay of the target", "s")),
+            "peak": (("link", "window"), peaks, described("cross-correlation at the delay")),
+        },
+        link_coordinates(features) | {"window": ("window", times, described("window start", "s"))},
+        provenance(
+            [features],
+            recording=source_name(features),
+            parameters=parameters.used_by("delays"),
+            warnings=_flat_warnings(features, values, windows, parameters),
+            end=end_of(features),
+            largest_delay=windows.reach / windows.rate,
+        ),
+    )
+    result.encoding["start"] = features.encoding.get("start")
+    return result
+
+
+def _flat_warnings(
+    features: xr.Dataset, values: Array, windows: Windows, parameters: Parameters
+) -> list[str]:
+    if parameters.invalid == "missing":
+        effect = "which give no verdict"
+    else:
+        effect = "which count as delay 0 as in TDSpy, and so give false links; 'robust' masks them"
+    notes = []
+    ends = values[:, windows.starts], values[:, windows.starts + windows.length - 1]
+    for node in np.flatnonzero(np.isclose(*ends, rtol=1e-9, atol=0).any(axis=1)):
+        if count := windows.flat(values[node]).sum():
+            text = f"node '{features['node'].values[node]}' is flat in {count} of"
+            text += f" {len(windows.starts)} windows, {effect}"
+            notes.append(warn(source_name(features), text))
+    return notes

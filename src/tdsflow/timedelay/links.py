@@ -1,0 +1,73 @@
+"""Links as a list of pairs, as a matrix, and as a table."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tdsflow.arrays import Array
+from tdsflow.provenance import described, is_simulated
+
+
+def link_pairs(n_nodes: int) -> Array:
+    """Source and target of each link, in the order of `itertools.combinations`."""
+    return np.ascontiguousarray(np.column_stack(np.triu_indices(n_nodes, 1)))
+
+
+def link_coordinates(features: xr.Dataset) -> dict[str, Any]:
+    """Coordinates that name the ends of each link, and keep the nodes' systems."""
+    names = features["node"].values.astype(str)
+    pairs = link_pairs(len(names))
+    return {
+        "link_source": ("link", names[pairs[:, 0]], described("first node of the link")),
+        "link_target": ("link", names[pairs[:, 1]], described("second node of the link")),
+        "node": ("node", names, described("node")),
+        "system": ("node", features["system"].values.astype(str), described("organ system")),
+    }
+
+
+MATRIX = ("stage", "source", "target")
+
+
+def matrix_coordinates(stages: list[str], nodes: xr.Dataset) -> dict[str, Any]:
+    """Coordinates of a (stage, source, target) result."""
+    names = nodes["node"].values.astype(str)
+    return {
+        "stage": ("stage", np.array(stages), described("stage")),
+        "source": ("source", names, described("source node")),
+        "target": ("target", names, described("target node")),
+        "system": ("source", nodes["system"].values.astype(str), described("organ system")),
+    }
+
+
+def to_matrix(by_link: Array, diagonal: Any = np.nan, mirror: int = 1) -> Array:
+    """(stage, link) values as square matrices; `mirror` is -1 for a quantity with a direction."""
+    n_nodes = round((1 + np.sqrt(1 + 8 * by_link.shape[1])) / 2)
+    rows, columns = link_pairs(n_nodes).T
+    matrix = np.empty((len(by_link), n_nodes, n_nodes), by_link.dtype)
+    matrix[:, rows, columns], matrix[:, columns, rows] = by_link, mirror * by_link
+    matrix[:, range(n_nodes), range(n_nodes)] = np.reshape(diagonal, (-1, 1))
+    return matrix
+
+
+def upper(matrices: Array) -> Array:
+    """The inverse of `to_matrix`."""
+    rows, columns = np.triu_indices(matrices.shape[-1], 1)
+    return np.asarray(matrices[..., rows, columns])
+
+
+def link_table(result: xr.Dataset, variables: list[str], directed: bool = False) -> pd.DataFrame:
+    """One row for each stage and link."""
+    names, stages = result["source"].values, result["stage"].values
+    pairs = link_pairs(len(names))
+    rows, columns = (np.concatenate([pairs, pairs[:, ::-1]]) if directed else pairs).T
+    table = pd.DataFrame(
+        {
+            "stage": np.repeat(stages, len(rows)),
+            "source": np.tile(names[rows], len(stages)),
+            "target": np.tile(names[columns], len(stages)),
+        }
+        | {v: result[v].transpose(*MATRIX).values[:, rows, columns].ravel() for v in variables}
+    )
+    return table.assign(data="simulated") if is_simulated(result) else table

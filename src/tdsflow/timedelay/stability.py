@@ -1,0 +1,111 @@
+"""Stability: whether the delay holds still around each window."""
+
+import numpy as np
+import xarray as xr
+
+from tdsflow.arrays import Array
+from tdsflow.errors import InputError
+from tdsflow.parameters import Parameters
+from tdsflow.provenance import described, provenance, recall, source_name
+from tdsflow.recordings.hypnogram import Hypnogram
+from tdsflow.threads import map_threads, split
+from tdsflow.timedelay.simd import compiled
+from tdsflow.timedelay.staging import assign_stages
+
+
+@compiled()
+def _judge(
+    delays: Array,
+    nearest: Array,
+    rule: tuple[int, int, float],
+    choices: tuple[bool, bool],
+    out: Array,
+) -> None:
+    """`nearest` gives each window the start of the stability window whose verdict it takes."""
+    size, needed, tolerance = rule
+    mark_agreeing, gaps_are_missing = choices
+    count = delays.shape[1] - size + 1
+    used = np.zeros(count, np.bool_)
+    used[nearest] = True
+    agreeing = np.empty(count, np.int32)
+    stable, gap = np.empty(count, np.bool_), np.empty(count, np.bool_)
+    marked = np.empty(delays.shape[1], np.bool_)
+    for link in range(len(delays)):
+        row = delays[link]
+        stable[:], gap[:], marked[:] = False, False, False
+        # Some delay is the lowest of an agreeing group, so try each in that role.
+        for i in range(size):
+            lowest = row[i:]
+            agreeing[:] = 0
+            for j in range(size):
+                other = row[j:]
+                for w in range(count):
+                    agreeing[w] += (other[w] >= lowest[w]) & (other[w] <= lowest[w] + tolerance)
+            for w in range(count):
+                stable[w] |= agreeing[w] >= needed
+                gap[w] |= np.isnan(lowest[w])
+            for w in range(count if mark_agreeing else 0):
+                if agreeing[w] >= needed and used[w]:
+                    for j in range(w, w + size):
+                        marked[j] |= lowest[w] <= row[j] <= lowest[w] + tolerance
+        for w in range(len(row)):
+            verdict = marked[w] if mark_agreeing else stable[nearest[w]]
+            if gaps_are_missing and (gap[nearest[w]] or np.isnan(row[w])):
+                out[link, w] = np.nan
+            else:
+                out[link, w] = verdict and not np.isnan(row[w])
+
+
+def verdicts(delays: Array, parameters: Parameters, threads: int | None = 1) -> Array:
+    """1, 0 or NaN for each link and window. Windows at the ends take the nearest verdict."""
+    size, step, n_windows = parameters.stability_window, parameters.stability_step, delays.shape[1]
+    last = max(0, (n_windows - size) // step - parameters.drop_last_verdict)
+    nearest = np.clip((np.arange(n_windows) - size // 2 + (step - 1) // 2) // step, 0, last) * step
+    rule = (size, parameters.min_agreeing, parameters.tolerance + 1e-9)
+    choices = (parameters.marking == "agreeing", parameters.invalid == "missing")
+    out = np.empty(delays.shape, np.float32)
+
+    def fill(span: tuple[int, int]) -> None:
+        _judge(delays[slice(*span)], nearest, rule, choices, out[slice(*span)])
+
+    map_threads(fill, split(len(delays), threads), threads, "stability")
+    return out
+
+
+def check_verdicts_possible(delays: xr.Dataset, parameters: Parameters) -> None:
+    """Refuse a recording too short for one verdict, and a tolerance that nothing can fail."""
+    used, source = recall(delays, "parameters"), source_name(delays)
+    if delays.sizes["window"] < parameters.stability_window:
+        needed = used["window"] + (parameters.stability_window - 1) * used["step"]
+        seconds = delays.attrs["end"] - float(delays["window"][0])
+        cause = f"it is too short: {seconds:g} s, where one verdict takes {needed:g} s"
+        raise InputError(source, cause, "Give a longer recording, or shorten window and step")
+    if parameters.tolerance >= 2 * delays.attrs["largest_delay"]:
+        cause = f"with a tolerance of {parameters.tolerance:g} s, any delays would agree"
+        raise InputError(source, cause, "Lower the tolerance, or raise window or max_lag")
+
+
+def compute_stability(
+    delays: xr.Dataset,
+    hypnogram: Hypnogram | None,
+    parameters: Parameters,
+    threads: int | None = None,
+) -> xr.Dataset:
+    """`stable(link, window)` and `stage(window)`."""
+    check_verdicts_possible(delays, parameters)
+    starts, length = delays["window"].values, recall(delays, "parameters")["window"]
+    staging = assign_stages(hypnogram, delays, starts, length, parameters)
+    stable = verdicts(np.ascontiguousarray(delays["delay"].values), parameters, threads)
+    return xr.Dataset(
+        {
+            "stable": (("link", "window"), stable, described("1 if the delay is stable")),
+            "stage": ("window", staging.labels, described("stage at the window's start")),
+        },
+        dict(delays.coords) | {"stage_name": ("stage_name", staging.stages, described("stage"))},
+        provenance(
+            [delays],
+            recording=source_name(delays),
+            parameters=parameters.used_by("stability"),
+            warnings=staging.warnings,
+        ),
+    )
