@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from tdsflow.figures.matrix import plot_matrix as plot_matrix
     from tdsflow.figures.series import plot_delays as plot_delays
     from tdsflow.figures.series import plot_features as plot_features
-    from tdsflow.significance.links import link_significance as link_significance
-    from tdsflow.simulate.night import simulate_night as simulate_night
     from tdsflow.recordings.hypnogram_reader import read_hypnogram as read_hypnogram
     from tdsflow.recordings.reader import read_recording as read_recording
+    from tdsflow.significance.links import link_significance as link_significance
+    from tdsflow.simulate.night import simulate_night as simulate_night
     from tdsflow.timedelay.analysis import tds as tds
 
 _MODULES = {

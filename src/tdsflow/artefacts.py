@@ -34,8 +34,8 @@ def write_refusal(error: InputError, path: PathLike) -> None:
     write_artefact(xr.Dataset(attrs=provenance() | reason), path)
 
 
-def read_artefact(path: PathLike) -> xr.Dataset:
-    """Load an artefact into memory and close its file."""
+def read_artefact(path: PathLike, *, allow_refusal: bool = False) -> xr.Dataset:
+    """Load an artefact and close its file. That of a refused recording raises its reason."""
     try:
         dataset = xr.load_dataset(readable(path), engine="netcdf4", decode_timedelta=False)
     except (OSError, RuntimeError) as error:
@@ -46,6 +46,6 @@ def read_artefact(path: PathLike) -> xr.Dataset:
     if attributes["tdsflow_format"] > FORMAT:
         cause = f"it has format {attributes['tdsflow_format']}, and this version reads {FORMAT}"
         raise InputError(path, cause, "Upgrade tdsflow")
-    if "refused" in attributes:
+    if "refused" in attributes and not allow_refusal:
         raise InputError(attributes["refused_source"], attributes["refused"], attributes["remedy"])
     return dataset

@@ -1,10 +1,9 @@
 """Opening input with clear errors, and writing output that is either whole or absent."""
 
-import csv
 import hashlib
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -33,7 +32,7 @@ def readable(path: PathLike) -> Path:
 
 def sha256(path: PathLike) -> str:
     """Hash a file without holding it in memory."""
-    with open(path, "rb") as file:
+    with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
@@ -45,7 +44,7 @@ def whole_or_nothing(path: PathLike) -> Iterator[Path]:
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
         yield partial
-        with open(partial, "rb+") as file:
+        with partial.open("rb+") as file:
             os.fsync(file.fileno())  # network file systems may report a full disk only here
         partial.replace(path)
     finally:
@@ -58,15 +57,24 @@ def write_text(text: str, path: PathLike) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
-def write_csv(table: "pd.DataFrame", path: PathLike) -> None:
-    """Write a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+def write_csv(tables: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike) -> None:
+    """Write a table, or its parts one after the other.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
+    import pandas as pd
 
     def inert(cell: object) -> object:
         runs = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
         return f"'{cell}" if runs else cell
 
-    table = table.rename(columns=inert)
-    for column in table.select_dtypes(exclude=["number", "bool"]):
-        table[column] = table[column].map(inert)
-    with whole_or_nothing(path) as partial:
-        table.to_csv(partial, index=False, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
+    with whole_or_nothing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        columns = None
+        for part in [tables] if isinstance(tables, pd.DataFrame) else tables:
+            part = part.rename(columns=inert)
+            for column in part.select_dtypes(exclude=["number", "bool"]):
+                part[column] = part[column].map(inert)
+            first, columns = columns is None, part.columns if columns is None else columns
+            part.reindex(columns=columns).to_csv(
+                file, header=first, index=False, lineterminator="\n"
+            )

@@ -1,10 +1,12 @@
 """What every Dataset says about its own origin, and how that passes from stage to stage."""
 
 import json
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from tdsflow.files import PathLike, sha256
@@ -12,12 +14,19 @@ from tdsflow.version import __version__
 
 FORMAT = 1
 
-# NetCDF attributes are flat, so these four are stored as JSON text.
-_NESTED: dict[str, type] = {"parameters": dict, "sources": dict, "repairs": list, "warnings": list}
+# NetCDF attributes are flat, so these are stored as JSON text.
+_NESTED: dict[str, type] = {
+    "parameters": dict,
+    "sources": dict,
+    "software": dict,
+    "repairs": list,
+    "warnings": list,
+}
+_LIBRARIES = ("numpy", "scipy", "numba", "neurokit2", "wfdb", "xarray")
 
 
 def recall(dataset: xr.Dataset, key: str) -> Any:
-    """Decode `parameters`, `sources`, `repairs` or `warnings`."""
+    """Decode `parameters`, `sources`, `software`, `repairs` or `warnings`."""
     return json.loads(dataset.attrs[key]) if key in dataset.attrs else _NESTED[key]()
 
 
@@ -26,6 +35,8 @@ def provenance(
 ) -> dict[str, Any]:
     """Attributes for a result: those of its parents, with `added` merged in."""
     parents = list(parents)
+    in_use = [name for name in _LIBRARIES if name in sys.modules]
+    added["software"] = {name: getattr(sys.modules[name], "__version__", "") for name in in_use}
     attributes = {
         "tdsflow_format": FORMAT,
         "tdsflow_version": __version__,
@@ -51,6 +62,11 @@ def with_sources(dataset: xr.Dataset, files: Iterable[PathLike | None]) -> xr.Da
 def is_simulated(dataset: xr.Dataset) -> bool:
     """Whether any input of the Dataset was simulated."""
     return bool(dataset.attrs.get("simulated", 0))
+
+
+def marked(table: pd.DataFrame, dataset: xr.Dataset) -> pd.DataFrame:
+    """A table made from a Dataset, with a column that says so if the data were simulated."""
+    return table.assign(data="simulated") if is_simulated(dataset) else table
 
 
 def source_name(dataset: xr.Dataset) -> str:

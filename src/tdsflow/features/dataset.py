@@ -80,7 +80,9 @@ def assemble(
 
 def _shortfall(share: float) -> str:
     if share == 0:
-        return "has no valid values (its channel is dead, flat or missing), so its links are missing"
+        return (
+            "has no valid values (its channel is dead, flat or missing), so its links are missing"
+        )
     return f"is valid for only {share:.0%} of the time"
 
 
@@ -119,3 +121,10 @@ def rate_of(features: xr.Dataset) -> float:
         remedy = "Set unwanted values to NaN instead of dropping their times"
         raise InputError("features", "the time axis is too short or uneven", remedy)
     return float(f"{len(steps) / (times[-1] - times[0]):.10g}")
+
+
+def end_of(dataset: xr.Dataset) -> float:
+    """The time at which features, or the features behind delays, end."""
+    if "time" in dataset.coords:
+        return float(dataset["time"][-1] + 1 / rate_of(dataset))
+    return float(dataset.attrs["end"])

@@ -11,7 +11,13 @@ import xarray as xr
 from tdsflow.errors import InputError, warn
 from tdsflow.features.dataset import Node, as_amplitude, assemble
 from tdsflow.features.events import Events
-from tdsflow.features.inference import BASE_NAMES, classify, guess_channels, infer_montage, system_of
+from tdsflow.features.inference import (
+    BASE_NAMES,
+    classify,
+    guess_channels,
+    infer_montage,
+    system_of,
+)
 from tdsflow.features.kinds import KINDS, Series, Task
 from tdsflow.features.montage import Entry, Montage, load_montage, montage_text
 from tdsflow.features.rates import BEAT_INTERVALS, event_rate
@@ -116,7 +122,9 @@ def _is_present(entry: Entry, recording: Recording, notes: list[str]) -> bool:
 def _grid(recording: Recording, entries: list[Entry], parameters: Parameters) -> Any:
     if not entries:
         raise InputError(recording.name, "it has none of the montage's channels", "Check both")
-    channels = [recording.channel(e.channel, *e.aliases).first(parameters.duration) for e in entries]
+    channels = [
+        recording.channel(e.channel, *e.aliases).first(parameters.duration) for e in entries
+    ]
     seconds = max(channel.duration for channel in channels)
     if min(channel.duration for channel in channels) < 2 * parameters.feature_window:
         cause = f"it is too short ({seconds:g} s) for features of {parameters.feature_window:g} s"

@@ -83,4 +83,6 @@ def montage_text(montage: Montage) -> str:
         content.setdefault(entry.channel, []).append(fields)
     short = {channel: items[0] if len(items) == 1 else items for channel, items in content.items()}
     body = yaml.safe_dump(short, sort_keys=False, allow_unicode=True, default_flow_style=None)
-    return "# Channel label: what to make of it. Edit this file and give it as the montage.\n" + body
+    return (
+        "# Channel label: what to make of it. Edit this file and give it as the montage.\n" + body
+    )

@@ -56,7 +56,11 @@ def transit_time(beats: Events, pulses: Events, grid: Array) -> Array:
 
 
 def listing1_rate(
-    events: Events, channel: Channel, grid: Array, step: float, plausible: tuple[float, float] | None
+    events: Events,
+    channel: Channel,
+    grid: Array,
+    step: float,
+    plausible: tuple[float, float] | None,
 ) -> Array:
     """NeuroKit2's `signal_rate` and `signal_resample`, in blocks of bounded memory.
 

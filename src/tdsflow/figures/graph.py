@@ -43,9 +43,9 @@ def draw_graph(
     axis.add_collection(lines)
 
     colours = [SYSTEM_COLOURS.get(system, GREY) for system in result["system"].values]
-    known = (~np.isnan(weights) & ~np.eye(len(nodes), dtype=bool)).any(axis=1)
+    known = (~np.isnan(weights) & ~np.eye(len(nodes), dtype=bool)).sum(axis=1)
     faces = [colour if has else "white" for colour, has in zip(colours, known, strict=True)]
-    axis.scatter(*places.T, min(170, 2200 / len(nodes)), faces, edgecolors=colours, zorder=3)
+    axis.scatter(*places.T, s=min(170, 2200 / len(nodes)), c=faces, edgecolors=colours, zorder=3)
     for node, (x, y) in zip(nodes, places, strict=True):
         axis.text(
             *(1.13 * x, 1.13 * y, plain(node)),
@@ -69,7 +69,7 @@ def plot_graph(
     threshold: float = THRESHOLD,
     alpha: float | None = None,
 ) -> Figure:
-    """One graph for each stage: links above `threshold` percent or, given `alpha`, with q < alpha."""
+    """A graph for each stage: links above `threshold` percent or, if given, with q < `alpha`."""
     if alpha is not None and "q" not in result:
         raise InputError("figure", "the result has no q", "Give the result of link_significance")
     stages, size = chosen_stages(result, stages), panel_size(result.sizes["source"])

@@ -61,7 +61,9 @@ def plot_matrix(
     stages, nodes = chosen_stages(result, stages), result["source"].values.tolist()
     figure, axes = panels(len(stages), panel_size(len(nodes)), panel_size(len(nodes)))
     for axis, stage in zip(axes, stages, strict=True):
-        image = draw_matrix(axis, result["strength"].sel(stage=stage).values, nodes, limits, colours)
+        image = draw_matrix(
+            axis, result["strength"].sel(stage=stage).values, nodes, limits, colours
+        )
         axis.set_title(stage_title(result, stage), fontsize=10)
     figure.colorbar(image, ax=axes, label="link strength (%)", shrink=0.6, extend="max")
     return titled(figure, result, "Link strength")

@@ -53,6 +53,15 @@ def _draw_stages(axis: Axes, edges: Array, labels: Array) -> None:
     axis.invert_yaxis()
 
 
+def shade(axis: Axes, edges: Array, where: Array, colour: str, label: str | None = None) -> None:
+    """Tint the full height of a panel wherever a mask is true."""
+    if spans := [(edges[a], edges[b] - edges[a]) for a, b in runs(where)]:
+        height = axis.get_xaxis_transform()
+        axis.broken_barh(
+            spans, (0, 1), transform=height, color=colour, alpha=0.12, lw=0, label=label
+        )
+
+
 def _link_index(result: xr.Dataset, source: str | None, target: str | None) -> tuple[int, int]:
     """A link and the sign of its delays; by default one whose verdicts vary the most."""
     if source is None or target is None:
@@ -76,10 +85,8 @@ def plot_delays(result: xr.Dataset, source: str | None = None, target: str | Non
     figure, (axis,) = over_hypnogram(result, [3.0])
     for own, colour, label in ((stable == 1, BLUE, "stable"), (stable == 0, GREY, "not stable")):
         axis.plot(edges[:-1][own], delays[own], ".", color=colour, markersize=4, label=label)
-    for own, colour, label in ((stable == 1, BLUE, None), (np.isnan(stable), "k", "no verdict")):
-        if spans := [(edges[a], edges[b] - edges[a]) for a, b in runs(own)]:
-            shade = {"color": colour, "alpha": 0.12, "linewidth": 0, "label": label}
-            axis.broken_barh(spans, (0, 1), transform=axis.get_xaxis_transform(), **shade)
+    shade(axis, edges, stable == 1, BLUE)
+    shade(axis, edges, np.isnan(stable), "k", "no verdict")
     axis.set_ylabel(plain(f"delay of {target}\nafter {source} (s)"))
     axis.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, markerscale=2)
     return titled(figure, result, f"Delays of {source} and {target}")
@@ -102,8 +109,7 @@ def plot_features(features: xr.Dataset, result: xr.Dataset | None = None) -> Fig
             axis.minorticks_off()
         extremes = [pick.reduceat(values, bins) for pick in (np.minimum, np.maximum)]
         axis.plot(np.repeat(hours, 2), np.column_stack(extremes).ravel(), color=colour, lw=0.5)
-        if gaps := [(hours[a], hours[min(b, len(hours) - 1)] - hours[a]) for a, b in runs(np.isnan(extremes[0]))]:
-            axis.broken_barh(gaps, (0, 1), transform=axis.get_xaxis_transform(), color="#dddddd")
+        shade(axis, np.append(hours, hours[-1]), np.isnan(extremes[0]), "k")
         label = f"{name}\n({node['unit'].item()})" if "unit" in node.coords else name
         axis.set_ylabel(plain(label), rotation=0, ha="right", va="center", fontsize=8.5)
         axis.tick_params(labelsize=7.5, axis="y")

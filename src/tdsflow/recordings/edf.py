@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -109,7 +110,9 @@ def _record_onsets(header: Header, repairs: list[str]) -> Array:
     if (gaps < -slack).any():
         raise InputError(header.path, "its records overlap or run backwards in time", remedy)
     if (gaps > slack).any():
-        repairs.append(f"{(gaps > slack).sum()} gaps between records ({gaps.sum():g} s) are missing")
+        repairs.append(
+            f"{(gaps > slack).sum()} gaps between records ({gaps.sum():g} s) are missing"
+        )
     return np.asarray(onsets - onsets[0])
 
 
@@ -141,7 +144,7 @@ def _load(header: Header, signal: Signal, onsets: Array, start: int, stop: int) 
     values = np.full(stop - start, np.nan)
     places = np.rint(onsets[first:last] * rate).astype(np.int64) - start
     breaks = [0, *(np.flatnonzero(np.diff(places) != signal.samples) + 1), len(places)]
-    for a, b in zip(breaks, breaks[1:], strict=False):
+    for a, b in pairwise(breaks):
         piece = stored[a * signal.samples : b * signal.samples][max(0, -places[a]) :]
         target = values[max(0, places[a]) :][: len(piece)]
         np.multiply(piece[: len(target)], signal.gain, out=target)

@@ -49,7 +49,7 @@ def _numbers(series: Any, what: str) -> Array:
         if np.iscomplexobj(series):
             raise TypeError("complex values")
         if isinstance(series, np.ma.MaskedArray):
-            return np.asarray(series.astype(float).filled(np.nan))
+            return np.asarray(np.ma.filled(series.astype(float), np.nan))
         return np.asarray(series, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(_SOURCE, f"{what} is not numeric", "Give real numbers only") from error

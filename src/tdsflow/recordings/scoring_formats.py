@@ -71,7 +71,9 @@ def xml_scoring(path: Path) -> Scoring:
     if codes := [(element.text or "").strip() for element in root.iter("sleepstage")]:
         places = [f"epoch {i}" for i in range(1, len(codes) + 1)]
         return Scoring(codes, places, epoch=epoch, coding="nsrr")
-    events = [e for e in root.iter("scoredevent") if "stages" in e.findtext("eventtype", "").lower()]
+    events = [
+        e for e in root.iter("scoredevent") if "stages" in e.findtext("eventtype", "").lower()
+    ]
     onsets = [_number(event, "start", path) for event in events]
     return Scoring(
         labels=[e.findtext("eventconcept", "").rpartition("|")[2].strip() for e in events],
@@ -89,7 +91,9 @@ def _parse(path: Path) -> Element:
         text = document(path).read_text(encoding_of(path)).lstrip("\ufeff \t\r\n")
         root: Element = ElementTree.fromstring(text)
     except DefusedXmlException as error:
-        raise InputError(path, "it declares XML entities, which are not accepted", remedy) from error
+        raise InputError(
+            path, "it declares XML entities, which are not accepted", remedy
+        ) from error
     except (ParseError, UnicodeError) as error:
         raise InputError(path, f"it is not well-formed XML ({error})", remedy) from error
     return root

@@ -73,7 +73,9 @@ def table_scoring(path: Path, coding: Mapping[str, str]) -> Scoring:
             raise InputError(path, "its epoch numbers do not count up from 0 or 1", _REMEDY)
     elif (spanned := rows[-1].line - rows[0].line + 1) > len(rows):
         used = {row.line for row in rows}
-        blank = [r for r in everything if rows[0].line < r.line < rows[-1].line and r.line not in used]
+        blank = [
+            r for r in everything if rows[0].line < r.line < rows[-1].line and r.line not in used
+        ]
         if blank and spanned != 2 * len(rows) - 1:
             repairs.append(
                 f"{len(blank)} empty lines between epochs were skipped, the first being line "

@@ -25,7 +25,8 @@ _SPELLINGS = {
     "light": r"light|light sleep",
     "deep": r"deep|deep sleep|sws|slow wave sleep",
     ARTEFACT: r"a|art|arte?i?fact|m|mt|move|movement|movement time",
-    UNSCORED: r"\?+|-+|u|uns|unscored|not scored|unknown|unstaged|no stage|n/?a|nan|none|indeterminate",
+    UNSCORED: r"\?+|-+|u|uns|unscored|not scored|unknown|unstaged|no stage|n/?a|nan|none"
+    r"|indeterminate",
 } | {f"N{depth}": rf"(n|s|nrem|non rem) ?{depth}( sleep)?" for depth in "1234"}
 _CODE = re.compile(r"[-+]?\d{1,9}([.,]0*)?|[-+]?\d\.0+e\+00")
 
@@ -82,7 +83,11 @@ def name_stages(
                 cause = f"{place} has the stage code {label}, which is not in the coding"
                 raise InputError(source, cause, f"Check the coding; it has {', '.join(table)}")
             remedy = f"Give the coding: one of {', '.join(CODINGS)}, or a mapping like 0=wake,1=N1"
-            raise InputError(source, "its stages are numbers, which laboratories assign in conflicting ways", remedy)
+            raise InputError(
+                source,
+                "its stages are numbers, which laboratories assign in conflicting ways",
+                remedy,
+            )
         names[label] = table.get(_key(label), label) or UNSCORED
 
     asleep = {label: sleep_stage(name) for label, name in names.items()}
@@ -94,13 +99,17 @@ def name_stages(
     kinds = {stage for stage in asleep.values() if stage in SLEEP_STAGES}
     if stray and (n_sleep > 0.9 * len(labels) or len(kinds) > 1):
         cause = f"{places[labels.index(stray[0])]} has '{stray[0]:.40}', which is no sleep stage"
-        raise InputError(source, cause, f"Correct it, or give a coding like '{stray[0]:.40}=unscored'")
+        raise InputError(
+            source, cause, f"Correct it, or give a coding like '{stray[0]:.40}=unscored'"
+        )
     spelling: dict[str, str] = {}  # "Rest" and "rest" are one stage
     for label, name in names.items():
         absent = asleep[label] in (UNSCORED, ARTEFACT) and not (len(name) == 1 and name.isalpha())
         if absent or len(kinds) > 1:
             name = asleep[label] or name
         if name.casefold() == "all":
-            raise InputError(source, "'all' is the name of the whole recording", "Rename that stage")
+            raise InputError(
+                source, "'all' is the name of the whole recording", "Rename that stage"
+            )
         names[label] = spelling.setdefault(name.casefold(), name)
     return [names[label] for label in labels]

@@ -82,7 +82,9 @@ def _resolve_empty_rows(table: NumberTable, path: Path, repairs: list[str]) -> A
         if stop == len(keep) or (start == 0 and short):
             keep[start:stop] = False
         elif short:
-            cause = f"line {table.lines[start]} has only empty cells, which may or may not be a sample"
+            cause = (
+                f"line {table.lines[start]} has only empty cells, which may or may not be a sample"
+            )
             remedy = "Delete the row, write NaN in its cells, or add a column 'time'"
             raise InputError(path, cause, remedy)
     if gaps := int((table.empty & keep).sum()):

@@ -51,7 +51,9 @@ def read_wfdb_header(path: Path) -> Any:
         raise InputError(path, "it is a multi-segment record", "Give one of its segments")
     check_limit(path, "signals", header.n_sig, MAX_CHANNELS, _REMEDY)
     if not header.n_sig or len(header.file_name or ()) != header.n_sig:
-        raise InputError(path, f"it does not describe the {header.n_sig} signals it claims", _REMEDY)
+        raise InputError(
+            path, f"it does not describe the {header.n_sig} signals it claims", _REMEDY
+        )
     return header
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 
 from tdsflow.arrays import Array
 from tdsflow.errors import warn
+from tdsflow.limits import MAX_LINK_WINDOWS, check_limit
 from tdsflow.parameters import Parameters
 from tdsflow.provenance import described, provenance, source_name
 from tdsflow.recordings.hypnogram import Hypnogram
@@ -140,6 +141,9 @@ def _null_strengths(
     movable = _movable(values, windows)
     surrogates = Surrogates(values, movable, stages, null, 2 * windows.length, draws.seed)
     pairs, members = link_pairs(len(values)), staging.members
+    held = draws.n_surrogates * len(members) * len(pairs)
+    remedy = "Use fewer surrogates or nodes"
+    check_limit(source_name(features), "null strengths", held, MAX_LINK_WINDOWS, remedy)
 
     def strengths(index: int) -> Array:
         delays, _ = best_lags(values, surrogates.draw(index), pairs, windows, parameters)

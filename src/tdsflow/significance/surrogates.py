@@ -10,6 +10,7 @@ from tdsflow.errors import lookup
 from tdsflow.timedelay.simd import compiled
 
 Null = Callable[[Array, int, np.random.Generator], Array]
+_ORDER = 3  # of the autoregression that smooths the joints of a shifted series
 
 
 def _shifted(values: Array, least: int, rng: np.random.Generator) -> Array:
@@ -37,7 +38,11 @@ def _amplitude_adjusted(values: Array, least: int, rng: np.random.Generator) -> 
     return result
 
 
-NULLS: dict[str, Null] = {"shift": _shifted, "phase": _phase_randomised, "aaft": _amplitude_adjusted}
+NULLS: dict[str, Null] = {
+    "shift": _shifted,
+    "phase": _phase_randomised,
+    "aaft": _amplitude_adjusted,
+}
 
 
 @dataclass(frozen=True)
@@ -54,8 +59,8 @@ class Surrogates:
 
     A stage comes in bouts, and rotating it joins samples that were far apart. In a slowly
     drifting series each joint would be a jump, which weakens the surrogates' chance links and
-    makes p too small. So `shift` rotates what is new in each sample, x[t] - memory * x[t - 1],
-    and sums it up again: away from the joints, that is the plainly shifted series.
+    makes p too small. So `shift` rotates what is new in each sample (its residual from a short
+    autoregression) and sums it up again: away from the joints, that is the plainly shifted series.
     """
 
     def __init__(
@@ -63,18 +68,23 @@ class Surrogates:
     ) -> None:
         self._values, self._least, self._seed = values, least_shift, seed
         self._null = lookup(NULLS, null, "null")
-        self._memory, moved = np.zeros(len(values)), values
+        self._memory, self._summed = np.zeros((len(values), _ORDER)), np.zeros_like(movable)
         if null == "shift":
-            movable = movable & np.roll(movable, 1, axis=1) & (stages == np.roll(stages, 1))
-            movable[:, 0] = False
-            self._memory = np.array([_memory(*row, stages) for row in zip(values, movable, strict=True)])
-            moved = values - self._memory[:, None] * np.roll(values, 1, axis=1)
-        self._movable = movable
+            self._summed = _after_run(movable)
+            # What is new at the start of a bout may be the change of stage itself, and stays.
+            movable = self._summed & _after_run((stages == np.roll(stages, 1))[None])
+            self._memory = np.array(
+                [_burg(*row, stages) for row in zip(values, movable, strict=True)]
+            )
+            expected = sum(
+                self._memory[:, [k]] * np.roll(values, k + 1, axis=1) for k in range(_ORDER)
+            )
+            self._values = values = np.where(self._summed, values - expected, values)
         alike: dict[bytes, list[int]] = {}
         for node, row in enumerate(movable):
             alike.setdefault(np.packbits(row).tobytes(), []).append(node)
         self._pieces = [
-            _Piece(np.array(nodes), samples, moved[np.ix_(nodes, samples)])
+            _Piece(np.array(nodes), samples, values[np.ix_(np.array(nodes), samples)])
             for stage in np.unique(stages)
             for nodes in alike.values()
             if len(samples := np.flatnonzero((stages == stage) & movable[nodes[0]]))
@@ -86,18 +96,30 @@ class Surrogates:
         for piece in self._pieces:
             rng = np.random.default_rng([self._seed, index, int(piece.samples[0])])
             _place(self._null(piece.values, self._least, rng), piece.nodes, piece.samples, result)
-        _sum_up(result, self._movable, self._memory)
+        _sum_up(result, self._summed, self._memory)
         return result
 
 
-def _memory(series: Array, follows: Array, stages: Array) -> float:
-    """The lag-1 regression coefficient within stages, between 0 and 1."""
-    product = energy = 0.0
-    for stage in np.unique(stages[follows]):
-        own = np.flatnonzero(follows & (stages == stage))
-        now, before = series[own] - series[own].mean(), series[own - 1] - series[own - 1].mean()
-        product, energy = product + (now * before).sum(), energy + (before * before).sum()
-    return float(np.clip(product / energy, 0, 1)) if energy else 0.0
+def _after_run(mask: Array) -> Array:
+    """Where a mask is true, and has been for the `_ORDER` samples before."""
+    result = np.logical_and.reduce([np.roll(mask, k, axis=1) for k in range(_ORDER + 1)])
+    result[:, :_ORDER] = False
+    return np.asarray(result)
+
+
+def _burg(series: Array, usable: Array, stages: Array) -> Array:
+    """Autoregressive coefficients within stages, by Burg's method, which cannot be explosive."""
+    centred, coefficients = np.nan_to_num(series, posinf=0, neginf=0), np.zeros(0)
+    for stage in np.unique(stages[usable]):
+        centred[stages == stage] -= series[usable & (stages == stage)].mean()
+    forward, backward = centred, np.roll(centred, 1)
+    for _ in range(_ORDER):
+        energy = (forward[usable] ** 2 + backward[usable] ** 2).sum()
+        reflection = 2 * (forward[usable] * backward[usable]).sum() / energy if energy else 0.0
+        coefficients = np.append(coefficients - reflection * coefficients[::-1], reflection)
+        forward, backward = forward - reflection * backward, backward - reflection * forward
+        backward = np.roll(backward, 1)
+    return coefficients
 
 
 @compiled()
@@ -108,8 +130,11 @@ def _place(values: Array, nodes: Array, samples: Array, out: Array) -> None:
 
 
 @compiled()
-def _sum_up(series: Array, moved: Array, memory: Array) -> None:
-    for t in range(1, series.shape[1]):
-        for node in range(len(series)):  # innermost, since the nodes do not wait for each other
-            if moved[node, t] and memory[node]:
-                series[node, t] += memory[node] * series[node, t - 1]
+def _sum_up(series: Array, summed: Array, memory: Array) -> None:
+    for t in range(_ORDER, series.shape[1]):
+        for node in range(len(series)):  # inside, since the nodes do not wait for each other
+            if summed[node, t]:
+                total = series[node, t]
+                for k in range(_ORDER):
+                    total += memory[node, k] * series[node, t - k - 1]
+                series[node, t] = total

@@ -49,7 +49,9 @@ def ecg(beats: Array, n_samples: int, rate: float, rng: np.random.Generator) -> 
     """Gaussian waves at each beat, with baseline wander and noise."""
     indices = np.rint(beats * rate).astype(int)[:, None] + np.arange(-int(rate / 3), int(rate / 2))
     lag = indices / rate - beats[:, None]
-    waves = sum(height * np.exp(-0.5 * ((lag - at) / width) ** 2) for at, height, width in _HEARTBEAT)
+    waves = sum(
+        height * np.exp(-0.5 * ((lag - at) / width) ** 2) for at, height, width in _HEARTBEAT
+    )
     signal = np.bincount(np.maximum(indices, 0).ravel(), np.ravel(waves), n_samples)[:n_samples]
     wander = 0.05 * np.sin(2 * np.pi * 0.15 * np.arange(n_samples) / rate)
     return np.asarray(signal + wander + 0.01 * rng.standard_normal(n_samples))

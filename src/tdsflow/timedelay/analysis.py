@@ -1,11 +1,14 @@
 """The whole method in one call."""
 
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from tdsflow.artefacts import read_artefact
 from tdsflow.errors import InputError, warn
 from tdsflow.features.finished import load_features
+from tdsflow.files import PathLike
 from tdsflow.parameters import BASHAN_CAVEAT, USED_BY, Parameters, resolve
 from tdsflow.provenance import recall, source_name
 from tdsflow.recordings.hypnogram import Hypnogram
@@ -57,6 +60,12 @@ def combine(delays: xr.Dataset, stability: xr.Dataset, strength: xr.Dataset) -> 
     """The three artefacts as one Dataset."""
     by_window = stability.rename(stage="window_stage").assign(delays.data_vars)
     return strength.merge(by_window.drop_vars(["node", "system", "stage_name"]))
+
+
+def read_result(strength: PathLike) -> xr.Dataset:
+    """What `tds` would return, from a strength.nc and the artefacts beside it."""
+    names = ("delays.nc", "stability.nc", "strength.nc")
+    return combine(*(read_artefact(Path(strength).with_name(name)) for name in names))
 
 
 def prepare(

@@ -5,7 +5,7 @@ import xarray as xr
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError, warn
-from tdsflow.features.dataset import as_amplitude, rate_of
+from tdsflow.features.dataset import as_amplitude, end_of, rate_of
 from tdsflow.limits import MAX_LINK_WINDOWS, MAX_NODES, check_limit
 from tdsflow.parameters import Parameters
 from tdsflow.provenance import described, provenance, source_name
@@ -13,7 +13,6 @@ from tdsflow.threads import map_threads, split
 from tdsflow.timedelay.kernel import search
 from tdsflow.timedelay.links import link_coordinates, link_pairs
 from tdsflow.timedelay.simd import LANES
-from tdsflow.timedelay.staging import end_of
 from tdsflow.timedelay.windows import Windows, lay_out
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.arrays import Array
-from tdsflow.provenance import described, is_simulated
+from tdsflow.provenance import described, marked
 
 
 def link_pairs(n_nodes: int) -> Array:
@@ -70,4 +70,4 @@ def link_table(result: xr.Dataset, variables: list[str], directed: bool = False)
         }
         | {v: result[v].transpose(*MATRIX).values[:, rows, columns].ravel() for v in variables}
     )
-    return table.assign(data="simulated") if is_simulated(result) else table
+    return marked(table, result)

@@ -7,7 +7,7 @@ import xarray as xr
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError, warn
-from tdsflow.features.dataset import rate_of
+from tdsflow.features.dataset import end_of
 from tdsflow.parameters import Parameters
 from tdsflow.provenance import recall
 from tdsflow.recordings.hypnogram import Hypnogram
@@ -61,13 +61,6 @@ def assign_stages(
     return Staging(labels.astype(str), [ALL, *stages], notes)
 
 
-def end_of(dataset: xr.Dataset) -> float:
-    """The time at which features, or the features behind delays, end."""
-    if "time" in dataset.coords:
-        return float(dataset["time"][-1] + 1 / rate_of(dataset))
-    return float(dataset.attrs["end"])
-
-
 def _without_last_epochs(hypnogram: Hypnogram, end: float, grouping: str) -> Hypnogram:
     """Listing 1's `stage_idx[:-1]`, among the epochs that start before the signal ends."""
     grouped, stages = hypnogram.grouped(grouping)
@@ -75,7 +68,9 @@ def _without_last_epochs(hypnogram: Hypnogram, end: float, grouping: str) -> Hyp
     for stage in stages:
         if len(own := np.flatnonzero((grouped.labels == stage) & (grouped.onsets < end))):
             onset, stop = hypnogram.onsets[own[-1]], min(ends[own[-1]], end)
-            ends[own[-1]] = onset + (np.ceil((stop - onset) / hypnogram.epoch) - 1) * hypnogram.epoch
+            ends[own[-1]] = (
+                onset + (np.ceil((stop - onset) / hypnogram.epoch) - 1) * hypnogram.epoch
+            )
     return replace(hypnogram, ends=ends)
 
 

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+CORES ?= 2
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+PIP = .venv/bin/python -m pip install --quiet --constraint requirements.lock
+
+.PHONY: demo test lint bench test-cluster test-install pins reference
+
+demo: .venv/installed
+	.venv/bin/snakemake --cores $(CORES) demo
+	@echo "The demo's report is results/demo/report.html"
+
+test: .venv/installed-dev
+	.venv/bin/pytest --numprocesses $(CORES) --dist loadfile
+
+lint: .venv/installed-dev
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports --no-cache
+	.venv/bin/snakefmt --check Snakefile workflow
+	.venv/bin/snakemake --lint
+
+bench: .venv/installed-dev
+	.venv/bin/python -m benchmarks
+
+# These two are too slow, or need too much, for every commit. CONTRIBUTING.md says when to run them.
+test-cluster: .venv/installed-dev
+	.venv/bin/pytest -s -m cluster
+
+test-install: .venv/installed-dev
+	.venv/bin/pytest -s -m install
+
+pins:
+	.venv/bin/python tools/pin.py
+
+reference: .venv/installed
+	.venv/bin/python tools/reference.py
+
+.venv/installed: pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tdsflow needs Python 3.11 or newer: try make PYTHON=python3.12")'
+	test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	$(PIP) --editable .
+	touch $@
+
+# edfrd is TDSpy's EDF reader. It asks for NumPy 1 but works with 2, so it stays out of the lock.
+.venv/installed-dev: .venv/installed
+	$(PIP) --editable '.[dev]'
+	$(PIP) --no-deps edfrd==0.7
+	touch $@

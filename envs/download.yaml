@@ -1,0 +1,16 @@
+# Written by `make pins` from tools/pin.py. The rule's script brings tdsflow itself.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - certifi==2026.10.19.post1
+      - charset-normalizer==3.5.3
+      - idna==3.22
+      - numpy==2.4.6
+      - requests==2.34.2
+      - tenacity==9.2.1
+      - tqdm==4.70.2
+      - urllib3==2.8.1

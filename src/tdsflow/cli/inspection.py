@@ -1,0 +1,86 @@
+"""`tdsflow inspect`: what is in a file, with no patient field and no date."""
+
+import warnings
+from collections import Counter
+from pathlib import Path
+
+from tabulate import tabulate
+
+from tdsflow.errors import InputError, TdsflowWarning
+from tdsflow.features.inference import guess_channels
+from tdsflow.features.kinds import KINDS
+from tdsflow.features.quality import assess
+from tdsflow.physionet.icare import read_patient
+from tdsflow.recordings.edf_header import is_edf, read_header
+from tdsflow.recordings.hypnogram_reader import read_hypnogram
+from tdsflow.recordings.model import Channel, Recording
+from tdsflow.recordings.reader import open_recording
+from tdsflow.recordings.scoring_formats import is_xml
+from tdsflow.threads import map_threads
+
+_NO_RATE = 1 + 2**-20  # stands in for the rate of a table that states none
+
+
+def describe(file: str, rate: float | None) -> str:
+    """A readable account of a recording, or of a file that can only be a hypnogram."""
+    path = Path(file)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", TdsflowWarning)  # the repairs are listed below
+        if path.is_file() and _only_stages(path):
+            return _stages(path)
+        if path.is_dir():
+            return _channels(read_patient(path))
+        try:
+            return _channels(open_recording(path, rate, default_rate=_NO_RATE))
+        except InputError as error:
+            if not error.cause.startswith("no row of numbers"):
+                raise
+            try:
+                return _stages(path)
+            except InputError:
+                raise error from None
+
+
+def _only_stages(path: Path) -> bool:
+    if is_edf(path):
+        return all(signal.is_annotations for signal in read_header(path).signals)
+    return path.suffix.lower() == ".st" or is_xml(path)
+
+
+def _stages(path: Path) -> str:
+    hypnogram = read_hypnogram(path)
+    minutes: Counter[str] = Counter()
+    for label, seconds in zip(hypnogram.labels, hypnogram.ends - hypnogram.onsets, strict=True):
+        minutes[label] += seconds / 60
+    table = tabulate(minutes.items(), ["stage", "minutes"], floatfmt=".1f")
+    return (
+        f"{path}: a hypnogram from {hypnogram.onsets[0]:g} to {hypnogram.ends[-1]:g} s\n\n{table}"
+    )
+
+
+def _channels(recording: Recording) -> str:
+    guesses, rateless = guess_channels(recording), recording.channels[0].rate == _NO_RATE
+
+    def row(channel: Channel) -> list[str]:
+        guess = guesses[channel.label]
+        shares = ["", "", ""]
+        if not channel.problem:
+            kind = KINDS[guess.kind or "raw"]
+            quality = assess(channel, kind.flat_seconds or 1, clipping=kind.clipping)
+            shares = [f"{m.mean():.1%}" for m in (quality.missing, quality.flat, quality.clipped)]
+        reason = channel.problem or guess.skipped
+        use = "" if rateless else f"no: {reason}" if reason else f"yes ({guess.system})"
+        speed = "?" if rateless else f"{channel.rate:g}"
+        return [channel.label, speed, channel.unit, guess.kind or "", *shares, use]
+
+    rows = map_threads(row, recording.channels, None, "quality")
+    headers = ["channel", "Hz", "unit", "kind", "missing", "flat", "clipped", "used"]
+    length = f"{recording.duration:g} s ({recording.duration / 3600:.2f} h)"
+    if rateless:
+        length = f"{recording.channels[0].n_samples} rows and no time column (give --rate)"
+    simulated = ", SIMULATED" if recording.simulated else ""
+    repairs = "".join(f"\n- {repair}" for repair in recording.repairs) or " none"
+    return (
+        f"{recording.name}: {len(rows)} channel{'s' * (len(rows) > 1)}, {length}{simulated}\n\n"
+        f"{tabulate(rows, headers, disable_numparse=True)}\n\nRepairs:{repairs}"
+    )

@@ -1,0 +1,88 @@
+"""The commands, their options, and how errors reach the terminal."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tdsflow.parameters import BASHAN_CAVEAT, PRESETS, THRESHOLD
+from tdsflow.terminal import reporting
+from tdsflow.version import __version__
+
+_FILE = click.Path()
+_RATE = click.option("--rate", type=float, help="Hz, for a table with no time column.")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="tdsflow")
+@click.pass_context
+def main(context: click.Context) -> None:
+    """Time Delay Stability networks of physiological recordings."""
+    context.with_resource(reporting())
+
+
+@main.command()
+@click.argument("recording", type=_FILE)
+@click.option("--out", required=True, type=Path, metavar="DIR", help="Folder for the results.")
+@click.option("--hypnogram", type=_FILE, help="Sleep stages, or the conditions of an experiment.")
+@click.option("--coding", help="ucddb, nsrr, yasa, dreams, or a mapping like 0=wake,1=N1.")
+@click.option("--epoch", type=float, help="Seconds for each stage label.  [default: 30]")
+@click.option("--offset", type=float, help="Seconds from the recording's start to the hypnogram's.")
+@click.option("--beats", type=_FILE, help="Beat times in seconds, for the heart rate.")
+@click.option("--montage", type=_FILE, help="YAML that maps channels to nodes; else inferred.")
+@click.option(
+    "--features", is_flag=True, help="RECORDING holds finished features, at 1 Hz by default."
+)
+@_RATE
+@click.option(
+    "--preset", default="robust", help=f"{', '.join(PRESETS)}. {BASHAN_CAVEAT}", show_default=True
+)
+@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Change a parameter.")
+@click.option("--threshold", default=THRESHOLD, show_default=True, help="Percent, for the graph.")
+@click.option(
+    "--surrogates", default=0, type=click.IntRange(0), help="Test each link against N surrogates."
+)
+@click.option(
+    "--null", default="shift", show_default=True, help="Surrogates: shift, phase or aaft."
+)
+@click.option("--seed", default=0, show_default=True, help="For the surrogates.")
+@click.option("--threads", type=click.IntRange(1), help="By default all cores.")
+def run(**options: Any) -> None:
+    """Analyse one recording: artefacts, figures and links.csv."""
+    from tdsflow.cli.run import run_recording
+
+    run_recording(**options)
+
+
+@main.command()
+@click.argument("file", type=_FILE)
+@_RATE
+def inspect(file: str, rate: float | None) -> None:
+    """Show a file's channels, rates, inferred kinds, repairs and quality."""
+    from tdsflow.cli.inspection import describe
+
+    click.echo(describe(file, rate))
+
+
+@main.command()
+@click.argument("folder", type=Path)
+def init(folder: Path) -> None:
+    """Make a study folder that runs the installed workflow."""
+    from tdsflow.workflow.scaffold import make_study
+
+    make_study(folder)
+    click.echo(f"Made {folder}. In it, run `snakemake --cores 2 demo`, or list your recordings")
+    click.echo("in config/recordings.tsv and run `snakemake --cores 2 study`.")
+
+
+@main.command()
+@click.argument("first", type=Path)
+@click.argument("second", type=Path)
+def diff(first: Path, second: Path) -> None:
+    """Compare the values in two result folders. Exits with 1 if they differ."""
+    from tdsflow.study.manifest import differences
+
+    count, found = differences(first, second)
+    click.echo("\n".join([*found, f"{count} artefacts compared, {len(found)} differences."]))
+    sys.exit(1 if found else 0)

@@ -1,0 +1,73 @@
+"""Figures of a cohort, and of comparisons with published matrices."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from tdsflow.figures.matrix import draw_matrix, panel_size
+from tdsflow.figures.style import (
+    BLUE,
+    GREY,
+    RED,
+    chosen_stages,
+    label_ticks,
+    panels,
+    plain,
+    say_empty,
+    stage_label,
+    titled,
+)
+from tdsflow.study.group import mean_of_valid
+from tdsflow.study.symmetry import mirrored_links, symmetry
+
+
+def plot_stage_means(group: xr.Dataset) -> Figure:
+    """Each subject's mean link strength by stage, with the mean of each group."""
+    stages, names = chosen_stages(group, None), group["group"].values
+    figure, axes = panels(len(names), 3.6 if len(names) > 1 else 5.5, 3, columns=3, sharey=True)
+    for axis, name in zip(axes, names, strict=True):
+        own = group["member_strength"].isel(member=(group["member_group"] == name).values)
+        means = mean_of_valid(own.sel(stage=stages).values)
+        axis.plot(means.T, ".-", color=GREY, linewidth=0.7, alpha=0.7)[0].set_label("a subject")
+        axis.plot(mean_of_valid(means, 0), "o-", color=BLUE, linewidth=2, label="mean")
+        label_ticks(axis.xaxis, ["REM" if stage == "rem" else stage for stage in stages])
+        axis.set_title(plain(f"{name} (n = {len(means)})"), fontsize=10)
+    axes[0].set(ylabel="mean link strength (%)", ylim=(0, None))
+    axes[0].legend(frameon=False)
+    return titled(figure, group, "Mean link strength by stage")
+
+
+def plot_reference(compared: xr.Dataset, name: str) -> Figure:
+    """The published matrix, ours, and their difference (the paper's Figs. 6 and 7)."""
+    stages, nodes = compared["stage"].values.tolist(), compared["source"].values.tolist()
+    size = panel_size(len(nodes))
+    figure, axes = panels(3 * len(stages), size, size, columns=3)
+    most = max(1.0, float(np.nanmax(np.abs(compared["difference"].values))))
+    for row, stage in enumerate(stages):
+        own, (left, middle, right) = compared.sel(stage=stage), axes[3 * row : 3 * row + 3]
+        draw_matrix(left, own["reference"].values, nodes, (0, 50))
+        image = draw_matrix(middle, own["strength"].values, nodes, (0, 50))
+        error = draw_matrix(
+            right, own["difference"].values, nodes, (-most, most), "RdBu_r", "{:.1f}"
+        )
+        for axis, title in ((left, "published"), (middle, "ours"), (right, "ours − published")):
+            axis.set_title(f"{stage_label(stage)}: {title}", fontsize=10)
+        figure.colorbar(image, ax=middle, label="link strength (%)", shrink=0.7, extend="max")
+        figure.colorbar(error, ax=right, label="points", shrink=0.7)
+    return titled(figure, compared, "Comparison", name)
+
+
+def plot_symmetry(result: xr.Dataset) -> Figure:
+    """Each link of the left hemisphere against its mirror image."""
+    links = mirrored_links(result)
+    figure, (axis,) = panels(1, 5, 4.2)
+    axis.set(xlabel="left hemisphere (%)", ylabel="right hemisphere (%)", aspect="equal")
+    if links.empty:
+        say_empty(axis, "no mirrored sites")
+    else:
+        axis.axline((0, 0), slope=1, color=RED, linewidth=1)
+        axis.plot(links["left"], links["right"], ".", color=BLUE, alpha=0.7)
+        found = symmetry(links)
+        title = f"concordance {found['concordance']:.2f}, laterality {found['laterality']:+.2f}"
+        axis.set_title(title, fontsize=10)
+    return titled(figure, result, "Mirrored links")

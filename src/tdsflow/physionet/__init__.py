@@ -1,0 +1,1 @@
+"""Downloads from PhysioNet, and the layouts of ucddb and I-CARE."""

@@ -1,0 +1,142 @@
+"""A cohort by group and stage."""
+
+import numpy as np
+import pandas as pd
+
+from tdsflow.artefacts import read_artefact
+from tdsflow.report.html import Html, element, folded, joined, paragraph
+from tdsflow.report.results import Results
+from tdsflow.study.group import mean_of_valid
+from tdsflow.timedelay.links import upper
+
+
+def groups(results: Results) -> Html:
+    """Means by group and stage, then each group's networks."""
+    group, threshold = read_artefact(results.folder / "group.nc"), results.settings["threshold"]
+    names, rows = group["group"].values.tolist(), []
+    for name in names:
+        members = group["member_strength"].isel(member=(group["member_group"] == name).values)
+        for stage in group["stage"].values.tolist():
+            means = pd.Series(mean_of_valid(members.sel(stage=stage).values))
+            links = upper(group["strength"].sel(group=name, stage=stage).values)
+            count = f"{(links > threshold).sum()} of {np.isfinite(links).sum()}"
+            rows.append((name, stage, means.count(), means.mean(), means.std(), count))
+    columns = [
+        "Group",
+        "Stage",
+        "Subjects",
+        "Mean strength (%)",
+        "SD",
+        f"Links above {threshold:g} %",
+    ]
+    caption = "Mean and SD over subjects of their mean link strength; links of the group's matrix."
+    parts = [results.table(pd.DataFrame(rows, columns=columns), caption)]
+    if len({tuple(sorted(row["valid_share"])) for row in results.analysed}) > 1:
+        text = (
+            "The recordings do not all have the same nodes. Each link is averaged over the "
+            "subjects who have it, and subjects' means are over different links. If that is not "
+            "meant, give a montage with aliases."
+        )
+        parts.append(paragraph(text, css="notice"))
+    parts.append(results.picture("figures/stage_means.png", "Each grey line is one subject."))
+    for number, name in enumerate(names):
+        figures = (
+            results.picture(f"figures/graph_{number}.png", "Links of the group's mean matrix."),
+            results.picture(f"figures/matrix_{number}.png", "Mean over subjects. Grey: no data."),
+            _strongest(results, name),
+        )
+        parts.append(folded(f"Group: {name}", *figures, shown=number == 0))
+    return joined(parts)
+
+
+def _strongest(results: Results, name: str) -> Html:
+    links = results.read("group_links.csv").dropna(subset="strength")
+    top = links[links["group"] == name].sort_values("strength", ascending=False, kind="stable")
+    top = top.groupby("stage").head(3).sort_index().drop(columns="group")
+    top.columns = pd.Index(
+        ["Stage", "Node", "Other node", "Strength (%)", "From", "To", "Subjects"]
+    )
+    caption = (
+        "Each stage's three strongest links, with 95 % bootstrap intervals over subjects (given "
+        "for three or more). All links are in group_links.csv."
+    )
+    return results.table(top, caption)
+
+
+def stage_tests(results: Results) -> Html:
+    """The paired tests between stages."""
+    tests = results.read("stage_tests.csv").dropna(subset="p")
+    if tests.empty:
+        return paragraph("Paired tests need two or more subjects who have the same two stages.")
+    shown = pd.DataFrame(
+        {
+            "Group": tests["group"],
+            "Measure": tests["measure"],
+            "Stages": tests["first"] + " − " + tests["second"],
+            "First is higher in": tests["n_first_higher"].astype(str)
+            + " of "
+            + tests["n_subjects"].astype(str),
+            "Median difference": tests["median_difference"],
+            "p": tests["p"].map("{:.2g}".format),
+            "p, Holm": tests["p_holm"].map("{:.2g}".format),
+        }
+    )
+    caption = "Two-sided Wilcoxon signed-rank tests. With under six subjects, p cannot reach 0.05."
+    return results.table(shown, caption)
+
+
+def threshold(results: Results) -> Html:
+    """The cohort's own threshold beside the customary one."""
+    own = read_artefact(results.folder / "threshold.nc")
+    if not own["n_links"].any():
+        return paragraph("A threshold of its own needs two subjects who share nodes and a stage.")
+    customary = results.settings["threshold"]
+    beyond = own["null_count"].where(own["null_bin"] >= customary, 0).sum("null_bin")
+    shown = pd.DataFrame(
+        {
+            "Stage": own["stage"].values,
+            "Links between subjects": own["n_links"].values,
+            "The cohort's threshold (%)": own["threshold"].values,
+            "Threshold in use (%)": float(customary),
+            f"Share that reach {np.ceil(customary):g} % (%)": (
+                100 * beyond / own["n_links"]
+            ).values,
+        }
+    )
+    return results.table(shown, "The cohort's threshold is the 95th percentile of those links.")
+
+
+def recovery(results: Results) -> Html:
+    """For the demo: planted and found delays."""
+    if results.folder.name != "demo":
+        return Html("")
+    links = results.read("recovery.csv").dropna(subset="strength")
+    planted, free = links.dropna(subset="planted_delay"), links[links["planted_delay"].isna()]
+    shown = (
+        planted.groupby(["stage", "source", "target"], sort=False)
+        .agg(
+            planted=("planted_delay", "first"),
+            least=("found_delay", "min"),
+            most=("found_delay", "max"),
+            strength=("strength", "mean"),
+        )
+        .reset_index()
+    )
+    shown.columns = pd.Index(
+        [
+            "Stage",
+            "Source",
+            "Target",
+            "Planted (s)",
+            "Found, least (s)",
+            "Found, most (s)",
+            "Strength (%)",
+        ]
+    )
+    within = ((planted["found_delay"] - planted["planted_delay"]).abs() <= 1).sum()
+    text = (
+        f"From the raw waveforms, {within} of {len(planted)} planted delays were found within 1 s. "
+        f"The {len(free)} uncoupled links have a mean strength of {free['strength'].mean():.1f} %."
+    )
+    caption = "Planted links over all nights. A positive delay means that the target follows."
+    return joined([element("h2", "Known truth"), paragraph(text), results.table(shown, caption)])

@@ -1,0 +1,73 @@
+"""Pieces of HTML. Whatever is passed in as text is escaped."""
+
+import base64
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+
+class Html(str):
+    """Markup, which a notebook shows as such."""
+
+    def _repr_html_(self) -> str:
+        return str(self)
+
+
+def element(tag: str, *content: object, css: str = "") -> Html:
+    """An element around text and other pieces."""
+    inner = "".join(part if isinstance(part, Html) else escape(str(part)) for part in content)
+    return Html(f"<{tag}{f' class={css!r}' if css else ''}>{inner}</{tag}>")
+
+
+def joined(parts: Iterable[object]) -> Html:
+    """Pieces one after the other."""
+    return element("div", *parts)
+
+
+def paragraph(*content: object, css: str = "") -> Html:
+    """A paragraph."""
+    return element("p", *content, css=css)
+
+
+def bullets(items: Iterable[object]) -> Html:
+    """A list."""
+    return element("ul", *(element("li", item) for item in items))
+
+
+def folded(title: str, *content: object, shown: bool = False) -> Html:
+    """A section that the reader can open."""
+    block = element("details", element("summary", title), *content)
+    return Html(block.replace("<details>", "<details open>", 1)) if shown else block
+
+
+def _caption(text: str, simulated: bool) -> str:
+    return f"Simulated data. {text}" if simulated else text
+
+
+def table(frame: pd.DataFrame, caption: str, simulated: bool = False, digits: int = 1) -> Html:
+    """A table with a caption. Numbers are set right, and a missing one is a dash."""
+
+    def cell(value: object) -> Html:
+        if isinstance(value, str):
+            return element("td", value)
+        if pd.isna(value):
+            return element("td", "–", css="number")
+        text = f"{value:.{digits}f}" if isinstance(value, float) else value
+        return element("td", text, css="number")
+
+    numeric = set(frame.select_dtypes("number"))
+    head = element("tr", *(element("th", c, css="number" * (c in numeric)) for c in frame.columns))
+    rows = (element("tr", *map(cell, row)) for row in frame.itertuples(index=False))
+    parts = element("caption", _caption(caption, simulated)), element("thead", head)
+    return element("div", element("table", *parts, element("tbody", *rows)), css="scroll")
+
+
+def picture(path: Path, caption: str, simulated: bool = False) -> Html:
+    """A PNG inside the page, or nothing if there is no such figure."""
+    if not path.is_file():
+        return Html("")
+    data, caption = base64.b64encode(path.read_bytes()).decode(), _caption(caption, simulated)
+    image = Html(f'<img src="data:image/png;base64,{data}" alt="{escape(caption)}">')
+    return element("figure", image, element("figcaption", caption))

@@ -1,0 +1,78 @@
+"""What is needed to repeat a result: parameters, versions, checksums and credits."""
+
+import json
+import platform
+
+import pandas as pd
+
+from tdsflow.parameters import Parameters
+from tdsflow.physionet import icare, ucddb
+from tdsflow.report.html import Html, bullets, element, folded, table
+from tdsflow.report.results import Results
+from tdsflow.version import __version__
+
+
+def parameters(results: Results) -> Html:
+    """A column for each distinct set of parameters, as the artefacts record them."""
+    sets: dict[str, list[str]] = {}
+    for row in results.analysed:
+        sets.setdefault(json.dumps(row["parameters"]), []).append(row["id"])
+    columns = {
+        "Value" if len(sets) == 1 else ids[0] + " and others" * (len(ids) > 1): json.loads(text)
+        for text, ids in sets.items()
+    }
+    meanings = {key: field.description for key, field in Parameters.model_fields.items()} | {
+        "n_surrogates": "Surrogates behind each p-value.",
+        "null": "The kind of surrogate.",
+        "seed": "The seed of the surrogates.",
+    }
+    rows = [
+        {"Parameter": key}
+        | {name: _worded(used.get(key)) for name, used in columns.items()}
+        | {"Meaning": (meaning or "").replace("`", "")}
+        for key, meaning in meanings.items()
+        if any(key in used for used in columns.values())
+    ]
+    return table(pd.DataFrame(rows), "Parameters, as stored in the artefacts.")
+
+
+def _worded(value: object) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name} {low:g}–{high:g}" for name, (low, high) in value.items())
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "–" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def versions(results: Results) -> Html:
+    """The software behind the artefacts, as they record it."""
+    found = {"tdsflow": {__version__}, "Python": {platform.python_version()}}
+    for row in results.analysed:
+        for name, number in row["software"].items():
+            found.setdefault(name, set()).add(number)
+    return bullets([", ".join(f"{name} {' and '.join(sorted(v))}" for name, v in found.items())])
+
+
+def checksums(results: Results) -> Html:
+    """The SHA-256 of every input file."""
+    rows = [
+        {"Recording": row["id"], "File": name, "SHA-256": element("code", digest)}
+        for row in results.analysed
+        for name, digest in row["sources"].items()
+    ]
+    shown = results.table(pd.DataFrame(rows, dtype=object), "The files that were read.")
+    return folded(f"Checksums of {len(rows)} input files", shown)
+
+
+def credits(results: Results) -> Html:
+    """Licences and citations of the data."""
+    if results.folder.name in ("paper", "cohort"):
+        goldberger = (
+            "PhysioNet asks to be cited too: Goldberger et al., Circulation 101(23), 2000, "
+            "doi:10.1161/01.CIR.101.23.e215."
+        )
+        coma = [icare.CREDIT] * any(row["id"].startswith("icare") for row in results.rows)
+        return bullets([ucddb.CREDIT, *coma, goldberger])
+    if results.folder.name == "demo":
+        return bullets(["The recordings were simulated by tdsflow. No person was recorded."])
+    return bullets(["The recordings are the study's own; their licence and credit go with them."])

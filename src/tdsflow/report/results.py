@@ -1,0 +1,71 @@
+"""A cohort's folder of results, as a report sees it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tdsflow.parameters import BASHAN_CAVEAT
+from tdsflow.report.html import Html, bullets, element, joined, paragraph, picture, table
+
+_SUBJECTS = {
+    "paper": "Reproduction of Steinbrinker et al. (2024)",
+    "demo": "Demonstration on a simulated cohort",
+    "cohort": "The ucddb cohort",
+    "study": "Study",
+}
+_TEXT_COLUMNS = ("id", "subject", "group", "stage", "source", "target", "first", "second", "node")
+
+
+class Results:
+    """Files under `folder`, with the `settings` of the run."""
+
+    def __init__(self, folder: str, settings: dict[str, Any]) -> None:
+        self.folder, self.settings = Path(folder), settings
+        self.rows = json.loads((self.folder / "recordings.json").read_text("utf-8"))
+        self.analysed = [row for row in self.rows if not row["refused"]]
+        self.simulated = any(row["simulated"] for row in self.analysed)
+
+    def read(self, name: str) -> pd.DataFrame:
+        """A CSV file, with users' labels as the text that they were."""
+        frame = pd.read_csv(
+            self.folder / name,
+            dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+            keep_default_na=False,
+            na_values=[""],
+        )
+        for column in set(_TEXT_COLUMNS) & set(frame):
+            frame[column] = frame[column].str.replace(r"^'(?=[-=+@])", "", regex=True)
+        return frame.drop(columns="data", errors="ignore")
+
+    def table(self, frame: pd.DataFrame, caption: str, digits: int = 1) -> Html:
+        """A table that says if its data are simulated."""
+        return table(frame, caption, self.simulated, digits)
+
+    def picture(self, name: str, caption: str) -> Html:
+        """A figure that says if its data are simulated."""
+        return picture(self.folder / name, caption, self.simulated)
+
+    def heading(self, topic: str) -> Html:
+        """The title, and what a reader must know before any number."""
+        hours, count = sum(row["hours"] for row in self.analysed), len(self.analysed)
+        facts = f"{topic}. {count} recording{'s' * (count > 1)}, {hours:.1f} hours in all."
+        parts = [element("h1", _SUBJECTS[self.folder.name]), paragraph(facts, css="lead")]
+        if self.simulated:
+            text = "They show that the software works, and say nothing about patients or the paper."
+            strong = element("strong", "These results rest on simulated data. ")
+            parts.append(paragraph(strong, text, css="notice"))
+        if refused := [f"{r['id']}: {r['refused']}" for r in self.rows if r["refused"]]:
+            strong = element(
+                "strong", f"{len(refused)} of {len(self.rows)} recordings are left out."
+            )
+            parts.append(element("div", strong, bullets(refused), css="notice"))
+        if warned := sum(bool(row["warnings"] or row["repairs"]) for row in self.analysed):
+            text = (
+                f"{warned} of {count} recordings gave warnings, which stand under Signal quality."
+            )
+            parts.append(paragraph(text))
+        if self.settings.get("preset") == "bashan":
+            parts.append(paragraph(BASHAN_CAVEAT, css="notice"))
+        return joined(parts)

@@ -1,0 +1,1 @@
+"""Cohorts: sample sheets, group statistics, and comparison with published results."""

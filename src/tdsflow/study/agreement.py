@@ -1,0 +1,71 @@
+"""Our results beside TDSpy's own, and beside those of the other presets, on the same features."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tdsflow.parameters import resolve
+from tdsflow.provenance import described, provenance, recall, source_name
+from tdsflow.study.reference import absolute_errors
+from tdsflow.timedelay.delays import compute_delays, series_of
+from tdsflow.timedelay.stability import compute_stability
+from tdsflow.timedelay.strength import compute_strength
+
+_MOST_NODES = 9  # TDSpy takes a tenth of a second for each link of a night
+_TIED = 1e-9
+
+
+def tdspy_agreement(features: xr.Dataset) -> xr.Dataset:
+    """Count the delays and verdicts in which preset `tdspy` differs from the TDSpy package.
+
+    Not compared: tied peaks, which rounding decides; flat and incomplete windows, where TDSpy's
+    answer depends on rounding and order; and the verdicts that rest on any of those.
+    """
+    from TDSpy.sn_getCrossCorrelation import sn_getCrossCorrelation
+    from TDSpy.sn_getStability import sn_getStability
+
+    features, parameters = features.isel(node=slice(_MOST_NODES)), resolve("tdspy", {})
+    values, windows = series_of(features, parameters)
+    step = round(parameters.step * windows.rate)
+    parameters = resolve("tdspy", {"step": step / windows.rate})  # TDSpy takes whole samples
+    delays = compute_delays(features, parameters.model_copy(update={"invalid": "missing"}), 1)
+    stable = compute_stability(delays, None, parameters, 1)["stable"].values
+    counts = np.zeros(4, np.int64)
+    for link, (x, y) in enumerate(itertools.combinations(values, 2)):
+        _, lags = sn_getCrossCorrelation(x, y, wl=windows.length, ws=step)
+        ours = np.rint(delays["delay"].values[link] * windows.rate)
+        theirs, skipped = -lags[: len(ours)], np.isnan(ours)
+        for w in np.flatnonzero(~skipped & (theirs != ours)):
+            a, b = (s[w * step :][: windows.length] for s in (x, y))
+            full = np.correlate(b - b.mean(), a - a.mean(), "full") / (len(a) * a.std() * b.std())
+            at_theirs = abs(full[int(theirs[w]) + len(a) - 1])
+            skipped[w] = abs(at_theirs - abs(delays["peak"].values[link, w])) <= _TIED
+        verdicts = sn_getStability(theirs, mld=parameters.tolerance * windows.rate)
+        clean = np.pad(np.convolve(skipped, np.ones(5), "valid") == 0, 2, "edge")
+        wrong = (theirs != ours)[~skipped], (verdicts != stable[link])[clean]
+        counts += [len(wrong[0]), wrong[0].sum(), len(wrong[1]), wrong[1].sum()]
+    names = ("delays_compared", "delays_differing", "verdicts_compared", "verdicts_differing")
+    return xr.Dataset(
+        {n: ((), c, described(n.replace("_", " "))) for n, c in zip(names, counts, strict=True)},
+        attrs=provenance([features], recording=source_name(features)),
+    )
+
+
+def preset_errors(features: xr.Dataset, stability: xr.Dataset) -> pd.DataFrame:
+    """Table 4's statistic between our presets, with the features held fixed as in the paper."""
+    used = {key: recall(stability, "parameters")[key] for key in ("window", "step")}
+    strengths = {}
+    for preset in ("tdspy", "bashan", "krefting"):
+        parameters = resolve(preset, used | {"band_scale": "power", "invalid": "missing"})
+        own = compute_stability(compute_delays(features, parameters, 1), None, parameters, 1)
+        own = own.drop_vars("stage_name").assign(stage=stability["stage"].variable)
+        strengths[preset] = compute_strength(own.assign_coords(stage_name=stability["stage_name"]))
+    tables = [
+        absolute_errors(strengths["tdspy"]["strength"] - strengths[other]["strength"]).assign(
+            preset=other
+        )
+        for other in ("bashan", "krefting")
+    ]
+    return pd.concat(tables, ignore_index=True)

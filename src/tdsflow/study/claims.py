@@ -1,0 +1,90 @@
+"""The paper's claims, and the verdict on each."""
+
+from collections.abc import Collection, Mapping
+from typing import Literal, Self
+
+import pandas as pd
+import xarray as xr
+from pydantic import model_validator
+
+from tdsflow.errors import InputError, lookup
+from tdsflow.files import PathLike
+from tdsflow.provenance import is_simulated
+from tdsflow.recordings.yaml_file import read_yaml
+from tdsflow.schema import Closed
+from tdsflow.study.measures import MEASURES, NotMeasurableError
+
+REPRODUCED, NOT_REPRODUCED = "reproduced", "not reproduced"
+NOT_PUBLIC, NOT_RUN = "data not public", "not run"
+
+
+class Claim(Closed):
+    """A statement of the paper, and a bound on a measure that decides it."""
+
+    statement: str
+    published: str
+    data: Literal["sleep", "coma", "siesta_bashan", "siesta_krefting", "software"]
+    measure: str
+    criterion: str
+    above: float | None = None
+    at_most: float | None = None
+
+    @model_validator(mode="after")
+    def _decidable(self) -> Self:
+        lookup(MEASURES, self.measure, "measure")
+        if (self.above is None) == (self.at_most is None):
+            raise InputError("", "a claim needs exactly one bound", "Give 'above' or 'at_most'")
+        return self
+
+    def holds(self, value: float) -> bool:
+        """Whether a measured value meets the bound."""
+        return value > self.above if self.above is not None else value <= (self.at_most or 0)
+
+    @property
+    def full_criterion(self) -> str:
+        """The criterion with its bound."""
+        bound = f"above {self.above:g}" if self.above is not None else f"at most {self.at_most:g}"
+        return f"{self.criterion}: {bound}"
+
+
+class Claims(Closed):
+    """The content of `config/claims.yaml`."""
+
+    threshold: float
+    claims: dict[str, Claim]
+
+
+def read_claims(path: PathLike) -> Claims:
+    """Validate a file of claims."""
+    return Claims.parse(read_yaml(path), path)
+
+
+def judge(claims: Claims, evidence: Mapping[str, xr.Dataset], own: Collection[str]) -> pd.DataFrame:
+    """A row for each claim. `own` names the evidence that is what the paper itself used.
+
+    Other data, and simulated data above all, can meet a criterion but cannot reproduce a claim.
+    """
+    rows = []
+    for name, claim in claims.claims.items():
+        dataset = evidence.get(claim.data)
+        ours, met, verdict, note = "", "", NOT_RUN, "not part of this run"
+        if dataset is None and claim.data.startswith("siesta"):
+            verdict, note = NOT_PUBLIC, "SIESTA is restricted"
+        elif dataset is not None:
+            try:
+                value, ours = MEASURES[claim.measure](dataset, claims.threshold)
+            except NotMeasurableError as reason:
+                note = str(reason)
+            else:
+                met = "yes" if claim.holds(value) else "no"
+                if is_simulated(dataset):
+                    note = "simulated data, which cannot reproduce a claim"
+                elif claim.data not in own:
+                    note = "not the paper's recording"
+                else:
+                    verdict, note = REPRODUCED if claim.holds(value) else NOT_REPRODUCED, ""
+        rows.append(
+            (name, claim.statement, claim.published, ours, claim.full_criterion, met, verdict, note)
+        )
+    columns = ["claim", "statement", "published", "ours", "criterion", "criterion_met"]
+    return pd.DataFrame(rows, columns=[*columns, "verdict", "note"])

@@ -1,0 +1,18 @@
+"""What the analysis finds in a simulated night, beside what was planted in it."""
+
+import pandas as pd
+import xarray as xr
+
+from tdsflow.significance.uncertainty import typical_delay
+from tdsflow.simulate.physiology import planted_delays
+from tdsflow.timedelay.links import link_table
+
+
+def recovery(result: xr.Dataset) -> pd.DataFrame:
+    """Strength, found delay and planted delay of each stage and link of a `tds` result."""
+    table = link_table(result, ["strength", "n_windows"])
+    for stage in result["stage"].values:
+        own = result.isel(window=(result["window_stage"] == stage).values)
+        found = typical_delay(own["delay"].values, own["stable"].values)
+        table.loc[table["stage"] == stage, "found_delay"] = found
+    return planted_delays().merge(table)

@@ -1,0 +1,25 @@
+"""The hypnogram of a source, on the time axis of its recording."""
+
+import warnings
+from pathlib import Path
+
+from tdsflow.errors import TdsflowWarning
+from tdsflow.recordings.edf_header import is_edf
+from tdsflow.recordings.hypnogram import Hypnogram
+from tdsflow.recordings.hypnogram_reader import read_hypnogram
+from tdsflow.recordings.reader import read_recording
+from tdsflow.recordings.wfdb_record import header_of
+from tdsflow.study.sheet import Source
+
+
+def hypnogram_of(source: Source) -> Hypnogram | None:
+    """None if the source has none."""
+    if source.hypnogram is None:
+        return None
+    hypnogram = read_hypnogram(source.hypnogram, source.coding, source.epoch, offset=source.offset)
+    path = Path(source.recording)
+    if not hypnogram.needs_clock or not (header_of(path) or (path.is_file() and is_edf(path))):
+        return hypnogram
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", TdsflowWarning)  # said when the features were made
+        return hypnogram.aligned(read_recording(path).start)

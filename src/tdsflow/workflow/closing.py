@@ -1,0 +1,18 @@
+"""What happens in the main process once all jobs are done."""
+
+from pathlib import Path
+
+from tdsflow.files import write_text
+
+_RESULTS = Path("results")
+
+
+def close_run() -> None:
+    """Join the targets' manifests into one, and say where to look."""
+    manifests = sorted(_RESULTS.glob("*/*manifest.tsv"))
+    if manifests:
+        lines = [line for path in manifests for line in path.read_text("utf-8").splitlines(True)]
+        write_text(lines[0] + "".join(sorted(set(lines) - {lines[0]})), _RESULTS / "manifest.tsv")
+    reports = sorted(_RESULTS.glob("*/*.html"), key=lambda path: path.stat().st_mtime)
+    if reports:
+        print(f"\nOpen {reports[-1]} in a browser. results/README.md explains the other files.")

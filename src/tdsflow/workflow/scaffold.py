@@ -1,0 +1,34 @@
+"""`tdsflow init`: a study folder that runs the installed workflow."""
+
+import shutil
+from pathlib import Path
+
+from tdsflow.errors import InputError
+from tdsflow.workflow.code import PACKAGE
+
+_SNAKEFILE = """\
+# This study runs the workflow of the installed tdsflow. Its settings are in config/.
+from tdsflow.workflow.scaffold import workflow_root
+
+
+include: str(workflow_root() / "Snakefile")
+"""
+
+
+def workflow_root() -> Path:
+    """The folder with the Snakefile: inside an installed package, or at the top of a checkout."""
+    packaged = PACKAGE / "_workflow"
+    return packaged if packaged.is_dir() else PACKAGE.parents[1]
+
+
+def make_study(folder: Path) -> None:
+    """Write a Snakefile, and copy the default configuration and the cluster profiles."""
+    for name in ("", "Snakefile", "config", "workflow"):
+        if (folder / name).is_file() or (name and (folder / name).exists()):
+            raise InputError(folder / name, "it already exists", "Give a new or empty folder")
+    for name in ("config", "workflow/profiles"):
+        for file in (workflow_root() / name).rglob("*.*"):
+            copy = folder / file.relative_to(workflow_root())
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)  # without the modes of a read-only installation
+    (folder / "Snakefile").write_text(_SNAKEFILE)

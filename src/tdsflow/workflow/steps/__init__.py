@@ -1,0 +1,1 @@
+"""One module for each rule. `run(job)` takes the object that Snakemake gives a script."""

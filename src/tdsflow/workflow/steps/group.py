@@ -1,0 +1,39 @@
+"""A cohort's group matrices and its tests between stages."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from tdsflow.artefacts import read_artefact, write_artefact
+from tdsflow.figures.cohort import plot_stage_means
+from tdsflow.figures.graph import plot_graph
+from tdsflow.figures.matrix import plot_matrix
+from tdsflow.figures.style import save
+from tdsflow.files import write_csv
+from tdsflow.provenance import marked
+from tdsflow.study.group import group_strength, stage_tests
+from tdsflow.timedelay.links import link_table
+from tdsflow.workflow.job import Job
+from tdsflow.workflow.members import analysed
+
+
+def run(job: Job) -> None:
+    """Figures are numbered by group, since a group's name may not do for a file."""
+    members = list(analysed(job, "strength"))
+    paths = {sample.id: path for sample, (path,) in members}
+    samples, options = [sample for sample, _ in members], job.params.figures
+    group = group_strength(
+        samples, lambda key: read_artefact(paths[key]), job.params.min_windows, job.params.seed
+    )
+    write_artefact(group, job.output.artefact)
+    write_csv(marked(stage_tests(group, options["threshold"]), group), job.output.tests)
+
+    folder, formats, tables = Path(job.output.folder), {"png", *options["formats"]}, []
+    save(plot_stage_means(group), folder / "stage_means", formats)
+    for number, name in enumerate(group["group"].values.tolist()):
+        own = group.sel(group=name).assign_attrs(recording=f"mean of {name}")
+        save(plot_matrix(own), folder / f"matrix_{number}", formats)
+        save(plot_graph(own, threshold=options["threshold"]), folder / f"graph_{number}", formats)
+        table = link_table(own, ["strength", "strength_low", "strength_high", "n_subjects"])
+        tables.append(pd.DataFrame({"group": name}, table.index).join(table))
+    write_csv(tables, job.output.table)

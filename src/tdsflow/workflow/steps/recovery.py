@@ -1,0 +1,13 @@
+"""Found and planted delays of the simulated cohort."""
+
+from tdsflow.files import write_csv
+from tdsflow.study.recovery import recovery
+from tdsflow.timedelay.analysis import read_result
+from tdsflow.workflow.job import Job
+from tdsflow.workflow.members import analysed
+
+
+def run(job: Job) -> None:
+    """One row for each night, stage and link."""
+    nights = analysed(job, "strength")
+    write_csv((recovery(read_result(p)).assign(id=s.id) for s, (p,) in nights), job.output.table)

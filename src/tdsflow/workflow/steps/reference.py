@@ -1,0 +1,23 @@
+"""A group's matrix beside a published one."""
+
+from pathlib import Path
+
+from tdsflow.artefacts import read_artefact, write_artefact
+from tdsflow.errors import lookup
+from tdsflow.figures.cohort import plot_reference
+from tdsflow.figures.style import save
+from tdsflow.files import write_csv
+from tdsflow.provenance import marked
+from tdsflow.study.reference import absolute_errors, compare_with_reference
+from tdsflow.workflow.job import Job
+
+
+def run(job: Job) -> None:
+    """Write the three matrices, their figure, and the table of absolute errors."""
+    group = read_artefact(job.input.group)
+    positions = {name: i for i, name in enumerate(group["group"].values.tolist())}
+    own = group.isel(group=lookup(positions, job.params.group, "group", "references"), drop=True)
+    compared = compare_with_reference(own, job.input.matrix)
+    write_artefact(compared, job.output.artefact)
+    write_csv(marked(absolute_errors(compared["difference"]), compared), job.output.table)
+    save(plot_reference(compared, job.wildcards.name), Path(job.output.figure).with_suffix(""))

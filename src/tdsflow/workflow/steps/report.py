@@ -1,0 +1,15 @@
+"""A report, from its notebooks."""
+
+from pathlib import Path
+
+# The notebooks import these. Naming them here makes a change to them rerun the report.
+from tdsflow.report import cohort, methods, paper, recordings  # noqa: F401
+from tdsflow.report.render import render
+from tdsflow.workflow.job import Job
+
+
+def run(job: Job) -> None:
+    """Execute the notebooks on the cohort's folder, and write one page."""
+    page = Path(job.output.page)
+    parameters = {"folder": str(page.parent), "settings": job.params.settings}
+    render(list(job.input.notebooks), parameters, Path(job.input.template), page)

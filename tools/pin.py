@@ -1,0 +1,56 @@
+"""Write requirements.lock and envs/*.yaml from the packages installed here.
+
+To upgrade: install the new versions into .venv, run `make pins`, then `make test`.
+"""
+
+from collections.abc import Iterable
+from importlib.metadata import requires, version
+from pathlib import Path
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+_CORE = ("netcdf4", "numpy", "pandas", "pydantic", "pyyaml", "tqdm", "xarray")
+_READERS = ("defusedxml", "openpyxl", "wfdb")
+ENVIRONMENTS = {
+    "core": _CORE,
+    "download": ("numpy", "requests", "tenacity", "tqdm"),
+    "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
+    "features": (*_CORE, "neurokit2", "openpyxl", "requests", "tenacity", "wfdb"),
+    "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),
+    "figures": (*_CORE, "matplotlib", "openpyxl", "scipy"),
+    "report": (*_CORE, "ipykernel", "nbconvert", "papermill"),
+}
+_HEAD = """\
+# Written by `make pins` from tools/pin.py. The rule's script brings tdsflow itself.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+"""
+
+
+def pins(wanted: Iterable[str]) -> list[str]:
+    """`name==version` of the packages named and of all that they need."""
+    seen: set[tuple[str, str]] = set()
+    waiting = [Requirement(text) for text in wanted]
+    while waiting:
+        package = waiting.pop()
+        for extra in ("", *package.extras):
+            if (key := (canonicalize_name(package.name), extra)) not in seen:
+                seen.add(key)
+                needs = map(Requirement, requires(package.name) or ())
+                waiting += [r for r in needs if not r.marker or r.marker.evaluate({"extra": extra})]
+    return [f"{name}=={version(name)}" for name in sorted({n for n, _ in seen} - {"tdsflow"})]
+
+
+if __name__ == "__main__":
+    lock = "".join(f"{pin}\n" for pin in pins(["tdsflow[dev]"]))
+    (ROOT / "requirements.lock").write_text(f"# Written by `make pins`, for Python 3.11.\n{lock}")
+    for name, packages in ENVIRONMENTS.items():
+        lines = "".join(f"      - {pin}\n" for pin in pins(packages))
+        (ROOT / "envs" / f"{name}.yaml").write_text(_HEAD + lines)
