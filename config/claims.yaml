@@ -62,7 +62,7 @@ claims:
     criterion: Mean absolute error, within the published mean plus one SD
     at_most: 0.2
   agreement_with_tdspy:
-    statement: The TDSpy package computes the method described, so another implementation agrees with it.
+    statement: TDSpy is a reference for the method, so an independent implementation agrees with it.
     published: TDSpy 1.0.1
     data: software
     measure: tdspy_differences

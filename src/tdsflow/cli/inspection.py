@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 from tabulate import tabulate
@@ -16,6 +17,7 @@ from tdsflow.recordings.hypnogram_reader import read_hypnogram
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.recordings.reader import open_recording
 from tdsflow.recordings.scoring_formats import is_xml
+from tdsflow.recordings.stage_labels import SLEEP_STAGES
 from tdsflow.threads import map_threads
 
 _NO_RATE = 1 + 2**-20  # stands in for the rate of a table that states none
@@ -35,10 +37,11 @@ def describe(file: str, rate: float | None) -> str:
         except InputError as error:
             if not error.cause.startswith("no row of numbers"):
                 raise
-            try:
-                return _stages(path)
-            except InputError:
-                raise error from None
+            # Other text would pass for free labels, and printing those might show patient data.
+            with suppress(InputError):
+                if set(read_hypnogram(path).labels) & set(SLEEP_STAGES):
+                    return _stages(path)
+            raise
 
 
 def _only_stages(path: Path) -> bool:

@@ -64,16 +64,19 @@ def find_events(channel: Channel, detect: Detector) -> Events:
 
 
 def ecg_sign(channel: Channel) -> int:
-    """+1 if the QRS complexes point up, else -1, by a vote of up to 600 spread-out 2 s cells."""
-    cell = round(2 * channel.rate)
-    votes = 0
-    for start in np.unique(np.linspace(0, max(0, channel.n_samples - 12 * cell), 60).astype(int)):
-        values = channel.read(start, start + 12 * cell)
-        if len(values) == 12 * cell and np.isfinite(values).all() and np.ptp(values) > 0:
-            clean = _neurokit().ecg_clean(values - values.mean(), sampling_rate=channel.rate)
-            cells = clean.reshape(12, cell)[1:-1]
-            cells = cells - np.median(cells, axis=1, keepdims=True)
-            votes += int(np.sign(cells.max(axis=1) + cells.min(axis=1)).sum())
+    """+1 if the QRS complexes point up, else -1, by a vote of up to 600 spread-out 2 s cells.
+
+    The vote is taken above 8 Hz, where a tall P or T wave cannot outvote the QRS.
+    """
+    from scipy.signal import butter, sosfiltfilt
+
+    sections = butter(2, 8, "highpass", fs=channel.rate, output="sos")
+    cell, votes = round(2 * channel.rate), 0
+    for start in np.unique(np.linspace(0, max(0, channel.n_samples - 10 * cell), 60).astype(int)):
+        values = channel.read(start, start + 10 * cell)
+        cells = values[: len(values) // cell * cell].reshape(-1, cell)
+        cells = sosfiltfilt(sections, cells[np.ptp(cells, axis=1) > 0])
+        votes += int(np.sign(cells.max(axis=1) + cells.min(axis=1)).sum())
     return -1 if votes < 0 else 1
 
 

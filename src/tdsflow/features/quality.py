@@ -19,7 +19,7 @@ class Quality:
     """A verdict on each cell: a stretch of `cell` samples."""
 
     cell: int
-    missing: Array
+    missing: Array  # the share of its samples
     flat: Array
     clipped: Array
 
@@ -40,29 +40,33 @@ def assess(channel: Channel, seconds: float = 1.0, *, clipping: bool = True) -> 
             last = channel.read(max(0, channel.n_samples - cell))
             values = np.append(values[: len(values) // cell * cell], np.resize(last, cell))
         parts.append(_summarise(values.reshape(-1, cell), clipping))
-    low, high, resting, step = (np.concatenate(column) for column in zip(*parts, strict=True))
+    low, high, missing, resting, step = (
+        np.concatenate(column) for column in zip(*parts, strict=True)
+    )
     spread = high - low
     moving = spread > 1e-12 * np.maximum(np.abs(low), np.abs(high))
     if not moving.any():
-        return Quality(cell, np.isnan(spread), ~np.isnan(spread), moving)
+        return Quality(cell, missing, ~np.isnan(spread), moving)
     flat = ~np.isnan(spread) & (~moving | (spread <= _FLAT * np.median(spread[moving])))
     top, bottom = np.nanmax(high), np.nanmin(low)
     span = np.where((high == top) | (low == bottom), top - bottom, spread)
     fine = span >= (_COARSE - 0.5) * step.min()
-    return Quality(cell, np.isnan(spread), flat, (resting >= _CLIPPED) & fine & ~flat)
+    return Quality(cell, missing, flat, (resting >= _CLIPPED) & fine & ~flat)
 
 
-def _summarise(cells: Array, clipping: bool) -> tuple[Array, Array, Array, Array]:
-    """Per cell: minimum, maximum, share of samples at rest on either, and smallest step."""
+def _summarise(cells: Array, clipping: bool) -> tuple[Array, ...]:
+    """Per cell: minimum, maximum, shares of samples missing and resting on either, smallest step."""
     low, high = cells.min(axis=1), cells.max(axis=1)
+    missing = np.isnan(cells).mean(axis=1) if np.isnan(low).any() else np.zeros(len(cells))
     if not clipping:
-        return low, high, np.zeros(len(cells)), np.ones(len(cells))
+        return low, high, missing, np.zeros(len(cells)), np.ones(len(cells))
     extreme = (cells == low[:, None]) | (cells == high[:, None])
     changes = np.abs(np.diff(cells, axis=1))
     resting = (extreme[:, 1:] & (changes == 0)).sum(axis=1)
     changes[~(changes > 0)] = np.inf
     # Two equal samples straddle the top of any clean sine, so it takes more than those.
-    return low, high, np.where(resting > 2, resting, 0) / cells.shape[1], changes.min(axis=1)
+    resting[resting <= 2] = 0
+    return low, high, missing, resting / cells.shape[1], changes.min(axis=1)
 
 
 def masked(channel: Channel, quality: Quality) -> Channel:

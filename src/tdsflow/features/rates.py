@@ -9,6 +9,7 @@ from tdsflow.recordings.model import Channel
 
 BEAT_INTERVALS = (0.24, 2.5)  # plausible, in s: 24 to 250 a minute
 BREATH_INTERVALS = (0.6, 60.0)  # an apnoea is physiology, and must stay
+_HELD_INTERVALS = 4  # how long a rate holds before the first event and after the last
 _LONGEST_TRANSIT = 1.0  # s
 _SPLINE_MARGIN = 64  # samples; a cubic spline forgets its edge by a factor of 4 with each
 
@@ -39,8 +40,10 @@ def _between_events(
 
 def event_rate(events: Events, grid: Array, plausible: tuple[float, float] | None) -> Array:
     """60 / interval, placed at the event that closes the interval."""
-    reach = 2 * plausible[1] if plausible else np.inf
     rates = 60 / valid_intervals(events, plausible)
+    reach = (
+        _HELD_INTERVALS * np.median(np.diff(events.times)) if plausible and len(rates) else np.inf
+    )
     return _between_events(events.times[1:], rates, events, grid, reach)
 
 

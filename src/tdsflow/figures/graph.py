@@ -45,7 +45,14 @@ def draw_graph(
     colours = [SYSTEM_COLOURS.get(system, GREY) for system in result["system"].values]
     known = (~np.isnan(weights) & ~np.eye(len(nodes), dtype=bool)).sum(axis=1)
     faces = [colour if has else "white" for colour, has in zip(colours, known, strict=True)]
-    axis.scatter(*places.T, s=min(170, 2200 / len(nodes)), c=faces, edgecolors=colours, zorder=3)
+    axis.scatter(
+        places[:, 0],
+        places[:, 1],
+        s=min(170, 2200 / len(nodes)),
+        c=faces,
+        edgecolors=colours,
+        zorder=3,
+    )
     for node, (x, y) in zip(nodes, places, strict=True):
         axis.text(
             *(1.13 * x, 1.13 * y, plain(node)),

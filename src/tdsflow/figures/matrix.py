@@ -45,9 +45,9 @@ def panel_size(n_nodes: int) -> float:
 
 def stage_title(result: xr.Dataset, stage: str) -> str:
     """A stage with the amount of data behind it."""
-    if "n_subjects" in result:
-        return f"{stage_label(stage)} ({int(result['n_subjects'].sel(stage=stage).max())} subjects)"
-    return f"{stage_label(stage)} ({int(result['n_windows'].sel(stage=stage).max())} windows)"
+    what = "subject" if "n_subjects" in result else "window"
+    count = int(result[f"n_{what}s"].sel(stage=stage).max())
+    return f"{stage_label(stage)} ({count} {what}{'' if count == 1 else 's'})"
 
 
 def plot_matrix(

@@ -56,10 +56,8 @@ def _draw_stages(axis: Axes, edges: Array, labels: Array) -> None:
 def shade(axis: Axes, edges: Array, where: Array, colour: str, label: str | None = None) -> None:
     """Tint the full height of a panel wherever a mask is true."""
     if spans := [(edges[a], edges[b] - edges[a]) for a, b in runs(where)]:
-        height = axis.get_xaxis_transform()
-        axis.broken_barh(
-            spans, (0, 1), transform=height, color=colour, alpha=0.12, lw=0, label=label
-        )
+        full = axis.get_xaxis_transform()
+        axis.broken_barh(spans, (0, 1), transform=full, color=colour, alpha=0.12, lw=0, label=label)
 
 
 def _link_index(result: xr.Dataset, source: str | None, target: str | None) -> tuple[int, int]:

@@ -66,6 +66,8 @@ def read_hypnogram(
 
     stages = np.array(name_stages(scoring.labels, scoring.places, table, name))
     check_limit(name, "different labels", len(set(stages)), MAX_STAGES, "Is it a hypnogram?")
+    if scoring.onsets is None and len(set(stages)) == len(stages) > 8:
+        raise InputError(name, "no label in it occurs twice", "Give one stage for each epoch")
     length = _epoch_length(scoring, epoch, name)
     onsets, ends, order = _intervals(scoring, length, name)
     shift = offset or 0.0

@@ -68,6 +68,10 @@ def picture(path: Path, caption: str, simulated: bool = False) -> Html:
     """A PNG inside the page, or nothing if there is no such figure."""
     if not path.is_file():
         return Html("")
-    data, caption = base64.b64encode(path.read_bytes()).decode(), _caption(caption, simulated)
-    image = Html(f'<img src="data:image/png;base64,{data}" alt="{escape(caption)}">')
+    png, caption = path.read_bytes(), _caption(caption, simulated)
+    width = int.from_bytes(png[16:20]) * 2 // 3  # so that its text is about the size of the page's
+    data = base64.b64encode(png).decode()
+    image = Html(
+        f'<img width="{width}" src="data:image/png;base64,{data}" alt="{escape(caption)}">'
+    )
     return element("figure", image, element("figcaption", caption))

@@ -45,13 +45,13 @@ def best_lags(
 def series_of(features: xr.Dataset, parameters: Parameters) -> tuple[Array, Windows]:
     """The array that the kernel takes, and its windows."""
     source, n_nodes = source_name(features), features.sizes["node"]
-    if n_nodes < 2:
-        raise InputError(source, "it gives only one node", "A link needs two; add a channel")
     check_limit(source, "nodes", n_nodes, MAX_NODES, "Choose channels with a montage")
     if parameters.band_scale == "amplitude":
         features = as_amplitude(features)
     values = np.require(features["value"].values, float, ["C", "W"])
     windows = lay_out(values.shape[1], rate_of(features), parameters, source)
+    if n_nodes < 2:
+        raise InputError(source, "it gives only one node", "A link needs two; add a channel")
     work = n_nodes * (n_nodes - 1) // 2 * len(windows.starts)
     check_limit(source, "link windows", work, MAX_LINK_WINDOWS, "Use fewer nodes or hours")
     return values, windows

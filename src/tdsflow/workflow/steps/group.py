@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from tdsflow.artefacts import read_artefact, write_artefact
 from tdsflow.figures.cohort import plot_stage_means
 from tdsflow.figures.graph import plot_graph
 from tdsflow.figures.matrix import plot_matrix
-from tdsflow.figures.style import save
+from tdsflow.figures.style import chosen_stages, save
 from tdsflow.files import write_csv
 from tdsflow.provenance import marked
 from tdsflow.study.group import group_strength, stage_tests
@@ -32,8 +33,12 @@ def run(job: Job) -> None:
     save(plot_stage_means(group), folder / "stage_means", formats)
     for number, name in enumerate(group["group"].values.tolist()):
         own = group.sel(group=name).assign_attrs(recording=f"mean of {name}")
-        save(plot_matrix(own), folder / f"matrix_{number}", formats)
-        save(plot_graph(own, threshold=options["threshold"]), folder / f"graph_{number}", formats)
+        # A node that only unscored recordings have would fill the stages' panels with nothing.
+        known = own["n_subjects"].sel(stage=chosen_stages(own, None)).values
+        nodes = (known * ~np.eye(known.shape[1], dtype=bool)).any(axis=(0, 1))
+        shown = own.isel(source=nodes, target=nodes) if nodes.any() else own
+        save(plot_matrix(shown), folder / f"matrix_{number}", formats)
+        save(plot_graph(shown, threshold=options["threshold"]), folder / f"graph_{number}", formats)
         table = link_table(own, ["strength", "strength_low", "strength_high", "n_subjects"])
         tables.append(pd.DataFrame({"group": name}, table.index).join(table))
     write_csv(tables, job.output.table)

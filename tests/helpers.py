@@ -1,0 +1,110 @@
+"""Builders of test input, and a way to run the workflow."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+import yaml
+from scipy.signal import lfilter
+
+from tdsflow.provenance import provenance
+
+ROOT = Path(__file__).parents[1]
+LISTING_1 = ROOT / "config" / "montages" / "listing1.yaml"
+QUIET = "ignore::tdsflow.TdsflowWarning"
+
+
+def coupled(rng, n=3000, delay=3, noise=0.3):
+    """`b` follows `a` by `delay` samples; `c` is independent."""
+    a = rng.standard_normal(n)
+    return {"a": a, "b": np.roll(a, delay) + noise * rng.standard_normal(n), "c": rng.standard_normal(n)}
+
+
+def autoregressive(rng, shape, memory):
+    return lfilter([1], [1, -memory], rng.standard_normal(shape))
+
+
+def edf_bytes(signals, record=1, reserved="", clock="01.01.0023.00.00", annotations=None, **fields):
+    """An EDF file from {label: (records, samples) integers}. `fields` replace header fields."""
+    rows = {label: np.asarray(values, "<i2") for label, values in signals.items()}
+    if annotations is not None:
+        width = 2 * (max(map(len, annotations)) // 2 + 1)
+        padded = b"".join(text.ljust(width, b"\0") for text in annotations)
+        rows["EDF Annotations"] = np.frombuffer(padded, "<i2").reshape(len(annotations), -1)
+    count = len(rows)
+
+    def column(name, default, width):
+        values = fields.get(name, default)
+        values = values if isinstance(values, list) else [values] * count
+        return b"".join((v if isinstance(v, bytes) else str(v).encode()).ljust(width) for v in values)
+
+    head = "0".ljust(8) + fields.get("patient", "X").ljust(80) + "X".ljust(80) + clock
+    head += str(256 * (count + 1)).ljust(8) + reserved.ljust(44)
+    head += str(fields.get("records", len(next(iter(rows.values()))))).ljust(8)
+    head += str(record).ljust(8) + str(fields.get("count", count)).ljust(4)
+    columns = [
+        *(("labels", list(rows), 16), ("transducer", "", 80), ("unit", "uV", 8)),
+        *(("low", -32768, 8), ("high", 32767, 8), ("stored_low", -32768, 8)),
+        *(("stored_high", 32767, 8), ("filters", "", 80)),
+        *(("samples", [row.shape[1] for row in rows.values()], 8), ("spare", "", 32)),
+    ]
+    body = np.hstack(list(rows.values())).tobytes()
+    return head.encode() + b"".join(column(*spec) for spec in columns) + body
+
+
+def strength_result(stages, nodes, systems=None, windows=100, **attributes):
+    """A strength Dataset from {stage: {(a, b): percent}}; other links are 0."""
+    values = np.zeros((len(stages), len(nodes), len(nodes))) + 100 * np.eye(len(nodes))
+    for matrix, links in zip(values, stages.values(), strict=True):
+        if links is None:
+            matrix[:] = np.nan
+        for (a, b), percent in (links or {}).items():
+            matrix[nodes.index(a), nodes.index(b)] = matrix[nodes.index(b), nodes.index(a)] = percent
+    dims = ("stage", "source", "target")
+    return xr.Dataset(
+        {"strength": (dims, values), "n_windows": (dims, windows * ~np.isnan(values))},
+        {"stage": list(stages), "source": nodes, "target": nodes}
+        | {"system": ("source", systems or ["other"] * len(nodes))},
+        provenance(**attributes),
+    )
+
+
+def feature_study(folder, rows, rng, n=3000):
+    """Write feature tables, hypnograms and a sheet. `rows` maps ids to further columns."""
+    (folder / "config").mkdir(parents=True, exist_ok=True)
+    sheet = []
+    for name, more in rows.items():
+        pd.DataFrame(coupled(rng, n)).to_csv(folder / f"{name}.csv", index=False)
+        (folder / f"{name}.txt").write_text("W\n" * (n // 60) + "N2\n" * (n // 60))
+        files = {"recording": f"{name}.csv", "hypnogram": f"{name}.txt"}
+        sheet.append({"id": name, "features": True} | files | more)
+    pd.DataFrame(sheet).to_csv(folder / "config" / "recordings.tsv", sep="\t", index=False)
+
+
+def configure(folder, **settings):
+    (folder / "config").mkdir(parents=True, exist_ok=True)
+    (folder / "config" / "config.yaml").write_text(yaml.safe_dump(settings))
+
+
+def snakemake_command(*arguments, root=ROOT):
+    snakefile = ["--snakefile", str(root / "Snakefile")] if root else []
+    return [sys.executable, "-m", "snakemake", *arguments, *snakefile]
+
+
+def snakemake(folder, *arguments, root=ROOT, cores=2, fails=False, env=None):
+    """Run the workflow in a folder, and return all that it printed."""
+    done = subprocess.run(
+        snakemake_command(*arguments, "--cores", str(cores), root=root),
+        cwd=folder,
+        env=os.environ | (env or {}),
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        timeout=1500,
+    )
+    assert bool(done.returncode) == fails, done.stdout[-6000:]
+    return done.stdout
