@@ -1,6 +1,8 @@
 """Builders of test input, and a way to run the workflow."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -21,7 +23,11 @@ QUIET = "ignore::tdsflow.TdsflowWarning"
 def coupled(rng, n=3000, delay=3, noise=0.3):
     """`b` follows `a` by `delay` samples; `c` is independent."""
     a = rng.standard_normal(n)
-    return {"a": a, "b": np.roll(a, delay) + noise * rng.standard_normal(n), "c": rng.standard_normal(n)}
+    return {
+        "a": a,
+        "b": np.roll(a, delay) + noise * rng.standard_normal(n),
+        "c": rng.standard_normal(n),
+    }
 
 
 def autoregressive(rng, shape, memory):
@@ -40,7 +46,9 @@ def edf_bytes(signals, record=1, reserved="", clock="01.01.0023.00.00", annotati
     def column(name, default, width):
         values = fields.get(name, default)
         values = values if isinstance(values, list) else [values] * count
-        return b"".join((v if isinstance(v, bytes) else str(v).encode()).ljust(width) for v in values)
+        return b"".join(
+            (v if isinstance(v, bytes) else str(v).encode()).ljust(width) for v in values
+        )
 
     head = "0".ljust(8) + fields.get("patient", "X").ljust(80) + "X".ljust(80) + clock
     head += str(256 * (count + 1)).ljust(8) + reserved.ljust(44)
@@ -63,7 +71,9 @@ def strength_result(stages, nodes, systems=None, windows=100, **attributes):
         if links is None:
             matrix[:] = np.nan
         for (a, b), percent in (links or {}).items():
-            matrix[nodes.index(a), nodes.index(b)] = matrix[nodes.index(b), nodes.index(a)] = percent
+            matrix[nodes.index(a), nodes.index(b)] = matrix[nodes.index(b), nodes.index(a)] = (
+                percent
+            )
     dims = ("stage", "source", "target")
     return xr.Dataset(
         {"strength": (dims, values), "n_windows": (dims, windows * ~np.isnan(values))},
@@ -108,3 +118,17 @@ def snakemake(folder, *arguments, root=ROOT, cores=2, fails=False, env=None):
     )
     assert bool(done.returncode) == fails, done.stdout[-6000:]
     return done.stdout
+
+
+def jobs(printed):
+    """The job counts by rule that a run or a dry run announced."""
+    table = printed.partition("Job stats:")[2].partition("total")[0]
+    return {rule: int(count) for rule, count in re.findall(r"(?m)^(\w+) +(\d+)$", table)}
+
+
+def copy_of_project(folder):
+    """The library and the workflow, to be edited or built."""
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "results", "resources"))
+    (folder / "results").mkdir()
+    shutil.copy(ROOT / "results/README.md", folder / "results")
+    return folder

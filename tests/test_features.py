@@ -134,7 +134,9 @@ def test_a_coarsely_quantised_signal_is_not_taken_for_clipped(rng):
     assert extract({"EMG": np.rint(0.7 * rng.standard_normal(60_000))}, 100)["valid_share"] == 1
 
 
-@pytest.mark.parametrize(("fill", "preset"), [(0.0, "robust"), (np.nan, "robust"), (np.nan, "tdspy")])
+@pytest.mark.parametrize(
+    ("fill", "preset"), [(0.0, "robust"), (np.nan, "robust"), (np.nan, "tdspy")]
+)
 def test_no_heart_rate_is_invented_across_a_gap(ecg, fill, preset):
     ecg[128 * 300 : 128 * 360] = fill
     values = extract({"ECG": ecg}, 128, preset=preset)["value"][0]
@@ -143,7 +145,10 @@ def test_no_heart_rate_is_invented_across_a_gap(ecg, fill, preset):
 
 
 def test_implausible_intervals_are_masked_under_robust_only(rng):
-    signals, beats = {"EMG": rng.standard_normal(30_000)}, np.delete(np.arange(300.0), range(100, 110))
+    signals, beats = (
+        {"EMG": rng.standard_normal(30_000)},
+        np.delete(np.arange(300.0), range(100, 110)),
+    )
     assert extract(signals, 100, beats=beats)["value"][0, 100:110].isnull().all()
     assert extract(signals, 100, beats=beats, preset="tdspy")["value"][0].notnull().all()
 

@@ -20,10 +20,15 @@ NSRR = [0, 0, 1, 2, 3, 5]
 
 
 def rows(header, line, labels=LETTERS):
-    return header + "".join(line.format(s, i=i + 1, t=30 * i, e=30 * i + 30) for i, s in enumerate(labels))
+    return header + "".join(
+        line.format(s, i=i + 1, t=30 * i, e=30 * i + 30) for i, s in enumerate(labels)
+    )
 
 
-EVENT = "<ScoredEvent><EventType>{}</EventType><EventConcept>{}</EventConcept><Start>{}</Start><Duration>30</Duration></ScoredEvent>"
+EVENT = (
+    "<ScoredEvent><EventType>{}</EventType><EventConcept>{}</EventConcept>"
+    "<Start>{}</Start><Duration>30</Duration></ScoredEvent>"
+)
 FORMATS = {
     "letters": rows("", "{}\r\n") + "\r\n\r\n",
     "double spaced": rows("# scored by hand\n", "{}\n\n"),
@@ -31,7 +36,8 @@ FORMATS = {
     "header": rows("Stage\n", "{}\n"),
     "numbered": rows("Epoch;Stage\n", "{i};{}\n"),
     "numbered, no header": rows("", "{i} {}\n"),
-    "bids": rows("onset\tduration\ttrial_type\n", "{t}\t30\t{}\n") + "40\t5\tarousal\n70\tn/a\tbeep\n",
+    "bids": rows("onset\tduration\ttrial_type\n", "{t}\t30\t{}\n")
+    + "40\t5\tarousal\n70\tn/a\tbeep\n",
     "onsets only": rows("time (s),stage\n", "{t},{}\n"),
     "changes only": "onset,stage\n0,W\n60,N1\n90,N2\n120,N3\n150,R\n",
     "spans": rows("", "{t} {e} Sleep stage {}\n"),
@@ -39,11 +45,19 @@ FORMATS = {
     "hmc": rows(
         "Date, Time, Recording onset, Duration, Annotation, Linked channel\n",
         "01.01.01, 23.00.00, {t}, 30, Sleep stage {}, \n",
-    ) + "01.01.01, 23.00.33, 33.4, 0, Lights off, EEG F4-A1\n",
-    "compumedics": rows("<CMPStudyConfig><EpochLength>30</EpochLength><SleepStages>", "<SleepStage>{}</SleepStage>", NSRR)
+    )
+    + "01.01.01, 23.00.33, 33.4, 0, Lights off, EEG F4-A1\n",
+    "compumedics": rows(
+        "<CMPStudyConfig><EpochLength>30</EpochLength><SleepStages>",
+        "<SleepStage>{}</SleepStage>",
+        NSRR,
+    )
     + "</SleepStages></CMPStudyConfig>",
-    "nsrr": rows("<?xml version='1.0'?><PSGAnnotation>", EVENT.format("Stages|Stages", "Any|{}", "{t}"), NSRR)
-    + EVENT.format("Respiratory", "Hypopnea|4", 10) + "</PSGAnnotation>",
+    "nsrr": rows(
+        "<?xml version='1.0'?><PSGAnnotation>", EVENT.format("Stages|Stages", "Any|{}", "{t}"), NSRR
+    )
+    + EVENT.format("Respiratory", "Hypopnea|4", 10)
+    + "</PSGAnnotation>",
 }
 
 
@@ -52,14 +66,26 @@ def epochs(hypnogram, count=6):
 
 
 def annotation_file(clock):
-    text = b"+0\x14\x14\0+3\x14Lights off\x14\0" + rows("", "+{t}\x1530\x14Sleep stage {}\x14\0").encode()
-    return edf_bytes({}, record=0, reserved="EDF+C", clock=clock, annotations=[text + b"+40\x152\x14Movement\x14\0"])
+    text = (
+        b"+0\x14\x14\0+3\x14Lights off\x14\0"
+        + rows("", "+{t}\x1530\x14Sleep stage {}\x14\0").encode()
+    )
+    return edf_bytes(
+        {},
+        record=0,
+        reserved="EDF+C",
+        clock=clock,
+        annotations=[text + b"+40\x152\x14Movement\x14\0"],
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 @pytest.mark.parametrize("name", FORMATS)
 def test_every_format_gives_the_same_stages(write, name, encoding):
-    assert epochs(read_hypnogram(write(FORMATS[name], encoding=encoding)), 7) == [*STAGES, "unscored"]
+    assert epochs(read_hypnogram(write(FORMATS[name], encoding=encoding)), 7) == [
+        *STAGES,
+        "unscored",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -85,7 +111,11 @@ def test_epoch_length_offset_and_a_late_first_onset(write):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"), [("Subject 12, night 1\n" + rows("", "{}\n"), "title"), ("W\nW\n\nN1\nN2\nN3\nR", "empty lines")]
+    ("text", "warning"),
+    [
+        ("Subject 12, night 1\n" + rows("", "{}\n"), "title"),
+        ("W\nW\n\nN1\nN2\nN3\nR", "empty lines"),
+    ],
 )
 def test_skipped_lines_that_might_be_epochs_are_pointed_out(write, text, warning):
     with pytest.warns(TdsflowWarning, match=warning):
@@ -102,7 +132,9 @@ def test_times_of_day_need_an_offset(write):
 def test_annotations_inside_a_recording(tmp_path, rng):
     notes = [edfio.EdfAnnotation(30 * i, 30, f"Sleep stage {s}") for i, s in enumerate(LETTERS)]
     signal = edfio.EdfSignal(rng.normal(size=1800), 10, label="EMG")
-    edfio.Edf([signal], annotations=[*notes, edfio.EdfAnnotation(5, 3, "Arousal")]).write(tmp_path / "a.edf")
+    edfio.Edf([signal], annotations=[*notes, edfio.EdfAnnotation(5, 3, "Arousal")]).write(
+        tmp_path / "a.edf"
+    )
     assert epochs(read_hypnogram(tmp_path / "a.edf")) == STAGES
 
 
@@ -110,18 +142,28 @@ def test_annotations_beside_a_recording_are_aligned_by_the_clock(write, rng):
     recording = write(edf_bytes({"C3": rng.integers(-99, 99, (270, 50))}), "a.edf")
     beside = write(annotation_file("01.01.0023.01.00"), "b.edf")
     expected = ["unscored"] * 2 + STAGES
-    assert epochs(hypnogram_of(Source(recording=str(recording), hypnogram=str(beside))), 8) == expected
-    result = tdsflow.tds(tdsflow.extract_features(recording), read_hypnogram(beside), stages="unmerged")
+    assert (
+        epochs(hypnogram_of(Source(recording=str(recording), hypnogram=str(beside))), 8) == expected
+    )
+    result = tdsflow.tds(
+        tdsflow.extract_features(recording), read_hypnogram(beside), stages="unmerged"
+    )
     assert result["window_stage"].values.tolist() == expected
 
     broken = write(annotation_file("01.01.0023.01.61"), "b.edf")
     with pytest.raises(InputError, match="Give the offset"):
         hypnogram_of(Source(recording=str(recording), hypnogram=str(broken)))
-    assert epochs(hypnogram_of(Source(recording=str(recording), hypnogram=str(broken), offset=0))) == STAGES
+    assert (
+        epochs(hypnogram_of(Source(recording=str(recording), hypnogram=str(broken), offset=0)))
+        == STAGES
+    )
 
 
 def test_wfdb_stage_annotations(tmp_path):
-    samples, notes = np.array([1, 7500, 15000, 22500, 30000, 37500]), ["W", "W", "1 LA", "2 H", "3", "R"]
+    samples, notes = (
+        np.array([1, 7500, 15000, 22500, 30000, 37500]),
+        ["W", "W", "1 LA", "2 H", "3", "R"],
+    )
     wfdb.wrann("r", "st", samples, ['"'] * 6, aux_note=notes, fs=250, write_dir=str(tmp_path))
     assert epochs(read_hypnogram(tmp_path / "r.st"), 7) == [*STAGES, "unscored"]
 
@@ -140,7 +182,9 @@ def test_real_hypnograms(data):
     assert ((yasa.labels == "rem") == (np.loadtxt(folder / "yasa_30s.txt") == 4)).all()
 
 
-BOMB = "<!DOCTYPE a [<!ENTITY e0 'x'>" + "".join(f"<!ENTITY e{i + 1} '{f'&e{i};' * 9}'>" for i in range(12))
+BOMB = "<!DOCTYPE a [<!ENTITY e0 'x'>" + "".join(
+    f"<!ENTITY e{i + 1} '{f'&e{i};' * 9}'>" for i in range(12)
+)
 
 
 @pytest.mark.parametrize(
@@ -174,8 +218,13 @@ def test_bad_hypnograms_name_the_cause(write, text, options, message):
 @pytest.mark.filterwarnings(QUIET)
 @settings(max_examples=600)
 @given(
-    st.sampled_from([*(text.encode() for text in FORMATS.values()), annotation_file("01.01.0023.00.00")]),
-    st.lists(st.tuples(st.floats(0, 1), st.sampled_from([*b',;\t\n"#-e.:09 x<\0\xff\x14\x15'])), max_size=4),
+    st.sampled_from(
+        [*(text.encode() for text in FORMATS.values()), annotation_file("01.01.0023.00.00")]
+    ),
+    st.lists(
+        st.tuples(st.floats(0, 1), st.sampled_from([*b',;\t\n"#-e.:09 x<\0\xff\x14\x15'])),
+        max_size=4,
+    ),
     st.floats(0, 2),
 )
 def test_mutated_hypnograms_raise_only_our_error(write, original, changes, share):

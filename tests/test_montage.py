@@ -66,7 +66,7 @@ def test_reference_aliases_and_optional_channels(rng, write):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("C3: egg", "Did you mean 'eeg'"),
+        ("C3: eegs", "Did you mean 'eeg'"),
         ("C3: {kind: eeg, refrence: C4}", "Did you mean 'reference'"),
         ("C3: eeg\nC3: emg", "line 2 repeats the key"),
         ("C3: eeg\n\tC4: eeg", "line 2 is not valid YAML"),
@@ -75,7 +75,11 @@ def test_reference_aliases_and_optional_channels(rng, write):
         ("C3: {kind: emg, band: [1, 2]}", "belongs to the kind envelope"),
         ("C3: {kind: emg, name: x}\nC4: {kind: emg, name: x}", "two nodes are called 'x'"),
         ("C3: &a [*a]", "without end"),
-        ("a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)), "entries"),
+        (
+            "a0: &a0 [x, x]\n"
+            + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40)),
+            "entries",
+        ),
     ],
 )
 def test_a_bad_montage_gets_a_clear_error(rng, write, text, message):

@@ -21,8 +21,15 @@ RAMP = np.arange(40).reshape(10, 4)
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     "name",
-    ["edf/short_psg.edf", "edf/short_psg.bdf", "edf/test.bdf", "edf/test_subsecond.edf",
-     "edf/test_uneven_samp.edf", "edf/duplicate_channel_labels.edf", "sleep-eeg/nap.edf"],
+    [
+        "edf/short_psg.edf",
+        "edf/short_psg.bdf",
+        "edf/test.bdf",
+        "edf/test_subsecond.edf",
+        "edf/test_uneven_samp.edf",
+        "edf/duplicate_channel_labels.edf",
+        "sleep-eeg/nap.edf",
+    ],
 )
 def test_real_files_read_as_edfio_reads_them(data, name):
     theirs = (edfio.read_bdf if name.endswith("bdf") else edfio.read_edf)(data / name).signals
@@ -40,7 +47,9 @@ def test_the_simulated_file_conforms_and_says_that_it_is_simulated(night):
     assert ours.simulated
 
 
-@pytest.mark.parametrize(("claimed", "cut", "records"), [(-1, 0, 10), (99999999, 0, 10), (7, 0, 10), (10, 3, 9)])
+@pytest.mark.parametrize(
+    ("claimed", "cut", "records"), [(-1, 0, 10), (99999999, 0, 10), (7, 0, 10), (10, 3, 9)]
+)
 def test_whole_records_are_read_whatever_the_header_claims(write, claimed, cut, records):
     content = edf_bytes({"x": RAMP}, records=claimed)
     with pytest.warns(TdsflowWarning, match="whole records were read"):
@@ -60,7 +69,9 @@ def test_decimal_commas_are_repaired(write):
 @pytest.mark.parametrize("broken", [{"high": [32767, -32768]}, {"stored_low": [-32768, "n/a"]}])
 def test_only_the_channels_in_use_are_judged(write, rng, broken):
     noise = rng.integers(-999, 999, (20, 50))
-    recording = tdsflow.read_recording(write(edf_bytes({"C3": noise, "C4": noise}, **broken), "a.edf"))
+    recording = tdsflow.read_recording(
+        write(edf_bytes({"C3": noise, "C4": noise}, **broken), "a.edf")
+    )
     assert tdsflow.extract_features(recording, {"C3": "eeg"}).sizes["node"] == 5
     with pytest.warns(TdsflowWarning, match="'C4'.*left out"):
         assert tdsflow.extract_features(recording).sizes["node"] == 5
@@ -80,7 +91,9 @@ def test_discontinuous_records_stand_at_their_true_times(write):
 
 def test_labels_in_any_encoding_repeated_labels_and_a_bad_clock(write):
     labels = ["Kinn ü".encode("latin-1"), "Kinn ü".encode(), b"\0"]
-    content = edf_bytes(dict.fromkeys("abc", RAMP), clock="31.02.xx25:00:61", labels=labels, unit=b"\xb5V")
+    content = edf_bytes(
+        dict.fromkeys("abc", RAMP), clock="31.02.xx25:00:61", labels=labels, unit=b"\xb5V"
+    )
     with pytest.warns(TdsflowWarning, match="repeated"):
         recording = tdsflow.read_recording(write(content, "no_suffix"))
     assert recording.labels == ["Kinn ü", "Kinn ü #2", "channel 3"]
@@ -99,7 +112,10 @@ def test_labels_in_any_encoding_repeated_labels_and_a_bad_clock(write):
         ({"reserved": "EDF+D"}, "not every record has its time"),
         ({"reserved": "EDF+D", "annotations": [b"+0\x14\x14"] * 10}, "overlap"),
         ({"reserved": "EDF+D", "annotations": [b"+%d\x14\x14" % 9**i for i in range(10)]}, "days"),
-        ({"reserved": "EDF+D", "annotations": [b"+%d\x14\x14" % 4**i for i in range(10)]}, "only 10 s"),
+        (
+            {"reserved": "EDF+D", "annotations": [b"+%d\x14\x14" % 4**i for i in range(10)]},
+            "only 10 s",
+        ),
     ],
 )
 def test_absurd_headers_are_refused(write, options, message):
@@ -108,8 +124,12 @@ def test_absurd_headers_are_refused(write, options, message):
 
 
 def mutations(size):
-    junk = st.sampled_from([b"-1", b"0", b"99999999", b"1e99", b"1e-9", b" " * 8, b"\xff\0", b"nan", b","])
-    return st.lists(st.tuples(st.integers(0, size), junk | st.binary(min_size=1, max_size=3)), max_size=4)
+    junk = st.sampled_from(
+        [b"-1", b"0", b"99999999", b"1e99", b"1e-9", b" " * 8, b"\xff\0", b"nan", b","]
+    )
+    return st.lists(
+        st.tuples(st.integers(0, size), junk | st.binary(min_size=1, max_size=3)), max_size=4
+    )
 
 
 @pytest.mark.filterwarnings(QUIET)
@@ -118,7 +138,9 @@ def mutations(size):
 def test_mutated_edf_headers_raise_only_our_error(write, changes, length):
     noise = np.random.default_rng(0).integers(-999, 999, (200, 40))
     stamps = [b"+%d\x14\x14" % t for t in range(200)]
-    content = bytearray(edf_bytes({"C3": noise, "EMG": noise}, reserved="EDF+D", annotations=stamps))
+    content = bytearray(
+        edf_bytes({"C3": noise, "EMG": noise}, reserved="EDF+D", annotations=stamps)
+    )
     for position, junk in changes:
         content[4 * position : 4 * position + len(junk)] = junk
     with contextlib.suppress(InputError):
@@ -129,7 +151,9 @@ def test_mutated_edf_headers_raise_only_our_error(write, changes, length):
 @pytest.fixture
 def record(tmp_path, rng):
     signals = rng.standard_normal((20_000, 2))
-    wfdb.wrsamp("r", 100, ["uV"] * 2, ["C3", "EMG"], signals, fmt=["16"] * 2, write_dir=str(tmp_path))
+    wfdb.wrsamp(
+        "r", 100, ["uV"] * 2, ["C3", "EMG"], signals, fmt=["16"] * 2, write_dir=str(tmp_path)
+    )
     return tmp_path / "r.hea", signals
 
 

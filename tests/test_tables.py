@@ -59,7 +59,9 @@ def test_ordinary_variants_equal_the_clean_table(write, variant):
 
 
 @pytest.mark.filterwarnings(QUIET)
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_encodings(write, encoding):
     assert_clean(tdsflow.load_features(write(CLEAN, encoding=encoding)))
 
@@ -80,7 +82,9 @@ def test_without_a_header_no_row_is_lost_and_a_time_column_is_found(write):
 def test_rounded_times_give_the_true_rate_and_gaps_stay_gaps(write, rng):
     frame = pd.DataFrame({"time": (np.arange(5000) / 256).round(3), "EEG": rng.normal(size=5000)})
     with pytest.warns(TdsflowWarning, match="100 rows"):
-        channel = tdsflow.read_recording(write(frame.drop(range(900, 1000)).to_csv(index=False))).channel("EEG")
+        channel = tdsflow.read_recording(
+            write(frame.drop(range(900, 1000)).to_csv(index=False))
+        ).channel("EEG")
     assert channel.rate == 256
     assert np.flatnonzero(np.isnan(channel.read())).tolist() == list(range(900, 1000))
 
@@ -124,17 +128,28 @@ def test_signals_without_time_need_a_rate(write):
 
 @pytest.mark.filterwarnings(QUIET)
 @settings(max_examples=300)
-@given(st.sampled_from(list(VARIANTS)), st.integers(0, 200), st.text(',;\t\n"#-e.:0 x\0', max_size=4), st.integers(1, 900))
+@given(
+    st.sampled_from(list(VARIANTS)),
+    st.integers(0, 200),
+    st.text(',;\t\n"#-e.:0 x\0', max_size=4),
+    st.integers(1, 900),
+)
 def test_mutated_tables_raise_only_our_error(write, variant, position, junk, length):
     text = VARIANTS[variant]
     with contextlib.suppress(InputError):
-        assert tdsflow.load_features(write((text[:position] + junk + text[position + 1 :])[:length])).sizes["node"]
+        assert tdsflow.load_features(
+            write((text[:position] + junk + text[position + 1 :])[:length])
+        ).sizes["node"]
 
 
 @pytest.mark.parametrize(
     "text",
-    ["0.3\n1.41\n2.5\n3.6\n4\n", "0,3\r\n1,41\r\n2,5\r\n3,6\r\n4\r\n", "time\n0.3\n1.41\n\n2.5\n3.6\n4",
-     "time,rr\n0.3,1\n1.41,1.11\n2.5,1.09\n3.6,1.1\n4,0.4\n"],
+    [
+        "0.3\n1.41\n2.5\n3.6\n4\n",
+        "0,3\r\n1,41\r\n2,5\r\n3,6\r\n4\r\n",
+        "time\n0.3\n1.41\n\n2.5\n3.6\n4",
+        "time,rr\n0.3,1\n1.41,1.11\n2.5,1.09\n3.6,1.1\n4,0.4\n",
+    ],
 )
 def test_beat_files(write, text):
     assert read_beats(write(text)).tolist() == [0.3, 1.41, 2.5, 3.6, 4]
@@ -142,7 +157,10 @@ def test_beat_files(write, text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("0.9\n1.1\n1.0\n0.9\n", "times, not intervals"), ("300\n1400\n2500\n3600\n", "cannot be the second")],
+    [
+        ("0.9\n1.1\n1.0\n0.9\n", "times, not intervals"),
+        ("300\n1400\n2500\n3600\n", "cannot be the second"),
+    ],
 )
 def test_intervals_or_milliseconds_are_not_taken_for_beat_times(write, text, message):
     with pytest.raises(InputError, match=message):

@@ -39,7 +39,13 @@ def assert_like_tdspy(series, window=60, step=30, size=5, tolerance=2, fraction=
 
 @pytest.mark.parametrize(
     "options",
-    [(60, 30, 5, 2, 0.8), (30, 30, 3, 0, 1), (45, 7, 7, 4, 0.6), (120, 150, 4, 1, 0.75), (9, 2, 6, 3, 0.5)],
+    [
+        (60, 30, 5, 2, 0.8),
+        (30, 30, 3, 0, 1),
+        (45, 7, 7, 4, 0.6),
+        (120, 150, 4, 1, 0.75),
+        (9, 2, 6, 3, 0.5),
+    ],
 )
 def test_delays_and_verdicts_across_parameters(rng, options):
     series = coupled(rng, 2011, noise=1.8) | {"slow": autoregressive(rng, 2011, 0.98)}
@@ -104,7 +110,9 @@ def test_listing_1_from_a_raw_file(night):
 def test_feature_window_and_step(rng, window, step):
     x = rng.standard_normal(100 * 101 + 37)
     recording = tdsflow.read_recording({"EEG": x, "EMG": x}, rate=100)
-    ours = tdsflow.extract_features(recording, preset="tdspy", feature_window=window, feature_step=step)
+    ours = tdsflow.extract_features(
+        recording, preset="tdspy", feature_window=window, feature_step=step
+    )
     np.testing.assert_allclose(ours["value"][0], sn_getVariance(x, 100, window, step))
     with pytest.warns(np.exceptions.ComplexWarning):
         powers = sn_getEEGBandPower(x, window, step, 100)[0]

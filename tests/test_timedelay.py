@@ -24,7 +24,9 @@ from tdsflow.timedelay.links import upper
     levels=st.sampled_from([1, 1e6]),
     agreeing=st.booleans(),
 )
-def test_kernels_equal_the_plain_implementation(window, step, circular, tie, limited, levels, agreeing):
+def test_kernels_equal_the_plain_implementation(
+    window, step, circular, tie, limited, levels, agreeing
+):
     # Coarse levels give many exact ties, which the float32 pass must hand to the float64 one.
     x, y = np.rint(np.random.default_rng(window).normal(size=(2, window + 20 * step)) * levels)
     x[::4], y[::4] = 9 * levels, 9 * levels
@@ -73,7 +75,9 @@ def test_windows_and_tolerance_are_in_seconds_at_any_rate(rng):
 def test_eq_3_stages_by_window_start_and_absent_stages(rng):
     series = coupled(rng)
     series["b"][1500:] = rng.standard_normal(1500)
-    result = tdsflow.tds(series, tdsflow.read_hypnogram(["W"] * 50 + ["N1"] * 20 + ["?"] * 5 + ["N2"] * 25))
+    result = tdsflow.tds(
+        series, tdsflow.read_hypnogram(["W"] * 50 + ["N1"] * 20 + ["?"] * 5 + ["N2"] * 25)
+    )
     link = result.sel(source="a", target="b")
     assert result["stage"].values.tolist() == ["all", "wake", "light", "deep", "rem"]
     assert link["n_windows"].values.tolist() == [99, 50, 44, 0, 0]
@@ -90,11 +94,16 @@ def test_eq_3_stages_by_window_start_and_absent_stages(rng):
         ({"stages": "unmerged"}, {"wake": 10, "N1": 20, "N2": 30, "N3": 25, "N4": 14, "rem": 0}),
         ({"drop_transitions": True}, {"wake": 9, "light": 49, "deep": 39, "rem": 0}),
         ({"drop_last_epoch": True}, {"wake": 9, "light": 49, "deep": 39, "rem": 0}),
-        ({"drop_last_epoch": True, "duration": 1510}, {"wake": 9, "light": 39, "deep": 0, "rem": 0}),
+        (
+            {"drop_last_epoch": True, "duration": 1510},
+            {"wake": 9, "light": 39, "deep": 0, "rem": 0},
+        ),
     ],
 )
 def test_stage_options(rng, options, counts):
-    hypnogram = tdsflow.read_hypnogram(np.repeat(["W", "S1", "S2", "S3", "S4"], [10, 20, 30, 25, 15]))
+    hypnogram = tdsflow.read_hypnogram(
+        np.repeat(["W", "S1", "S2", "S3", "S4"], [10, 20, 30, 25, 15])
+    )
     found = tdsflow.tds(coupled(rng), hypnogram, **options)["n_windows"][1:, 0, 1]
     assert found.to_pandas().to_dict() == counts
 
@@ -141,6 +150,7 @@ def test_on_clean_features_robust_equals_tdspy(rng):
 def test_krefting_leaves_out_the_last_stability_window(rng):
     series = coupled(rng, 600)
     series["b"][540:], series["a"][540:] = 50 * rng.standard_normal((2, 60))
+    series["a"][[560, 580]], series["b"][[545, 597]] = [1e3, 1e4], [1e3, 1e4]  # two odd delays
     assert tdsflow.tds(series, preset="tdspy")["stable"][0, -4:].values.tolist() == [1, 0, 0, 0]
     assert tdsflow.tds(series, preset="krefting")["stable"][0].all()
 

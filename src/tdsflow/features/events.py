@@ -117,4 +117,5 @@ def breaths(values: Array, rate: float) -> Array:
     if factor > 1:
         values = resample_poly(values, factor, 1)
     clean = _neurokit().rsp_clean(values, sampling_rate=rate * factor)
+    clean[clean == 0] = np.finfo(float).tiny  # NeuroKit2 misses a crossing that lands on zero
     return unfiltered_breaths(clean, rate * factor) / factor

@@ -20,7 +20,7 @@ _DERIVED = re.compile(
 # The first match wins: "EOG horizontal" is an eye, and "EMG leg" a leg, before either is generic.
 _PATTERNS: tuple[tuple[str, System, str], ...] = (
     ("ecg", "heart", r"e[ck]g|^(lead )?(ml ?)?i{1,3}$|^v ?[1-6]?$|^av[rlf]$|^mcl ?\d$"),
-    ("eog", "eye", r"eog|eye|^[lr]oc|^e ?[12] ?([am][12]|fpz|cz|ref)?$"),
+    ("eog", "eye", r"eog|eye|^[lr]oc|^(eeg )?e ?[12] ?([am][12]|fpz|cz|ref)?$"),
     ("emg", "leg", r"leg|tib|plm|^(emg )?([lr] ?at|at ?[lr])\b|\bbein"),
     ("emg", "chin", r"chin|ment|\bkinn"),
     ("emg", "muscle", r"emg.*(arm|fds|masset|delt|flex|ext|bic|tric|diaph|intercost)|^arm"),

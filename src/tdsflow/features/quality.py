@@ -55,7 +55,7 @@ def assess(channel: Channel, seconds: float = 1.0, *, clipping: bool = True) -> 
 
 
 def _summarise(cells: Array, clipping: bool) -> tuple[Array, ...]:
-    """Per cell: minimum, maximum, shares of samples missing and resting on either, smallest step."""
+    """Per cell: its extremes, the shares of samples missing and at those, its smallest step."""
     low, high = cells.min(axis=1), cells.max(axis=1)
     missing = np.isnan(cells).mean(axis=1) if np.isnan(low).any() else np.zeros(len(cells))
     if not clipping:

@@ -37,7 +37,9 @@ def table_scoring(path: Path, coding: Mapping[str, str]) -> Scoring:
     rows = [row for row in everything if row.filled]
     if not rows:
         return Scoring([], [])
-    header = next((i for i, row in enumerate(rows[:50]) if "stage" in _named(row)), None)
+    # The word "stage" marks a header, unless it stands in most rows, as in "0 30 Sleep stage W".
+    naming = [i for i, row in enumerate(rows[:50]) if "stage" in _named(row)]
+    header = naming[0] if 0 < len(naming) <= max(1, len(rows[:50]) // 2) else None
     if header is None:
         rows = _without_title(rows, coding, repairs)
         columns = _by_content(rows, path)

@@ -46,7 +46,8 @@ class Night:
         """Write EDF whose header says that it is simulated, and a stage file in ucddb's coding."""
         headers = []
         for label, (rate, values) in self.signals.items():
-            limit = float(np.ceil(1.1 * np.abs(values).max()))
+            # Half the range stays free: Listing 1 takes differences in 16 bits, which overflow.
+            limit = float(np.ceil(2.2 * np.abs(values).max()))
             headers.append(
                 pyedflib.highlevel.make_signal_header(label, "a.u.", rate, -limit, limit)
             )

@@ -40,8 +40,8 @@ def tdspy_agreement(features: xr.Dataset) -> xr.Dataset:
         for w in np.flatnonzero(~skipped & (theirs != ours)):
             a, b = (s[w * step :][: windows.length] for s in (x, y))
             full = np.correlate(b - b.mean(), a - a.mean(), "full") / (len(a) * a.std() * b.std())
-            at_theirs = abs(full[int(theirs[w]) + len(a) - 1])
-            skipped[w] = abs(at_theirs - abs(delays["peak"].values[link, w])) <= _TIED
+            heights = np.abs(full[[int(lag[w]) + len(a) - 1 for lag in (theirs, ours)]])
+            skipped[w] = np.ptp(heights) <= _TIED
         verdicts = sn_getStability(theirs, mld=parameters.tolerance * windows.rate)
         clean = np.pad(np.convolve(skipped, np.ones(5), "valid") == 0, 2, "edge")
         wrong = (theirs != ours)[~skipped], (verdicts != stable[link])[clean]

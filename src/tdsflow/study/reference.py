@@ -1,5 +1,7 @@
 """Comparison with a published matrix of link strengths (the paper's Figs. 6 and 7, Table 4)."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -24,7 +26,8 @@ _REMEDY = (
 
 def _entries(path: PathLike) -> list[tuple[Row, str, str, str, str]]:
     """Row, stage, source, target and strength of each entry, as text."""
-    rows = [r for r in read_rows(document(path), []) if len(r.filled) > 1 and not r.comment]
+    rows = [row for row in read_rows(document(path), []) if row.filled and not row.comment]
+    rows = list(itertools.dropwhile(lambda row: len(row.filled) == 1, rows))  # titles
     if len(rows) < 2:
         raise InputError(path, "it holds no matrix", _REMEDY)
     header, keys = rows[0], [cell.casefold() for cell in rows[0].cells]

@@ -1,0 +1,203 @@
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+import xarray as xr
+from helpers import ROOT, coupled, strength_result
+from statsmodels.stats.multitest import multipletests
+
+from tdsflow import InputError, load_features
+from tdsflow.provenance import provenance
+from tdsflow.study import agreement
+from tdsflow.study.claims import judge, read_claims
+from tdsflow.study.group import group_strength, stage_tests
+from tdsflow.study.reference import absolute_errors, compare_with_reference
+from tdsflow.study.sheet import Sample, read_sheet
+from tdsflow.study.symmetry import symmetry
+
+CLAIMS = read_claims(ROOT / "config" / "claims.yaml")
+NODES = ["HR", "Resp", "Chin", "Eye", "delta", "theta", "alpha", "sigma"]
+SYSTEMS = ["heart", "respiration", "chin", "eye", *["brain"] * 4]
+BRAIN = dict.fromkeys(
+    [("delta", "theta"), ("delta", "alpha"), ("theta", "alpha"), ("alpha", "sigma")], 30
+)
+DEEP = BRAIN | {("Eye", "delta"): 9, ("Chin", "delta"): 9}
+LIGHT = DEEP | {("HR", "delta"): 9, ("Resp", "HR"): 7}
+SLEEP = {"wake": LIGHT | {("HR", "Eye"): 9}, "light": LIGHT, "deep": DEEP}
+SITES = [f"alpha {site}" for site in ("Fp1", "C3", "O1", "Fp2", "C4", "O2")]
+
+
+def sleep(simulated=False, **changes):
+    return strength_result(SLEEP | changes, NODES, SYSTEMS, simulated=simulated)
+
+
+def coma(left=(20, 40, 60), right=(22, 38, 61), across=30):
+    pairs = [(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5)]
+    links = {(SITES[a], SITES[b]): v for (a, b), v in zip(pairs, left + right, strict=True)}
+    return strength_result(
+        {"all": links | {(a, b): across for a in SITES[:3] for b in SITES[3:]}}, SITES
+    )
+
+
+def off_by(points):
+    return sleep().assign(difference=sleep()["strength"] * 0 + points)
+
+
+def software(differing):
+    counts = {"delays_compared": 9, "verdicts_compared": 9, "delays_differing": 0}
+    return xr.Dataset(counts | {"verdicts_differing": differing}, attrs=provenance())
+
+
+GOOD = {"sleep": sleep(), "coma": coma(), "software": software(0)}
+GOOD |= {"siesta_bashan": off_by(1.6), "siesta_krefting": off_by(-0.07)}
+FAILING = {
+    "stage_order": sleep(wake=LIGHT),
+    "brain_in_deep": sleep(deep=DEEP | {("alpha", "sigma"): 0, ("theta", "alpha"): 0}),
+    "eye_and_chin_in_deep": sleep(deep=DEEP | {("Chin", "delta"): 7}),
+    "no_respiration_in_light": sleep(light=DEEP | {("Resp", "HR"): 7.1}),
+    "coma_coupling": coma(across=2),
+    "coma_symmetry": coma(right=(10, 20, 30)),
+    "table4_bashan": off_by(-4),
+    "table4_krefting": off_by(0.3),
+    "agreement_with_tdspy": software(1),
+}
+
+
+def verdicts(evidence, own=GOOD):
+    return judge(CLAIMS, evidence, own).set_index("claim")["verdict"].to_dict()
+
+
+@pytest.mark.parametrize("claim", CLAIMS.claims)
+def test_each_claim_can_fail_and_fails_alone(claim):
+    expected = dict.fromkeys(CLAIMS.claims, "reproduced")
+    assert verdicts(GOOD) == expected
+    changed = GOOD | {CLAIMS.claims[claim].data: FAILING[claim]}
+    assert verdicts(changed) == expected | {claim: "not reproduced"}
+
+
+def test_only_the_papers_own_real_data_can_reproduce_a_claim():
+    assert set(verdicts({"sleep": sleep(simulated=True)}).values()) == {
+        "not run",
+        "data not public",
+    }
+    assert set(verdicts(GOOD, own=()).values()) == {"not run"}
+    assert verdicts({})["table4_bashan"] == "data not public"
+    assert verdicts({"sleep": sleep(deep=None)})["stage_order"] == "not run"
+
+
+def test_the_check_against_tdspy_notices_a_wrong_sign(rng, monkeypatch):
+    features = load_features(coupled(rng, 900))
+    assert agreement.tdspy_agreement(features)["delays_differing"] == 0
+    right = agreement.compute_delays
+
+    def wrong(*arguments):
+        return (delays := right(*arguments)).assign(delay=-delays["delay"])
+
+    monkeypatch.setattr(agreement, "compute_delays", wrong)
+    assert agreement.tdspy_agreement(features)["delays_differing"] > 29
+
+
+def test_concordance_punishes_a_weaker_hemisphere():
+    found = symmetry(pd.DataFrame({"left": [2, 4, 6], "right": [1, 2, 3]}))
+    expected = {"concordance": 4 / 11, "mean_abs_difference": 2, "laterality": 1 / 3}
+    assert found == pytest.approx(expected)
+
+
+def group_of(nights, **columns):
+    samples = [
+        Sample(id=key, recording="", **{name: own[i] for name, own in columns.items()})
+        for i, key in enumerate(nights)
+    ]
+    return group_strength(samples, nights.__getitem__, 10, 0)
+
+
+def test_a_group_pools_nights_by_window_and_matches_nodes_by_name():
+    nights = {
+        "x1": strength_result({"deep": {("a", "b"): 10}}, ["a", "b"], windows=300),
+        "x2": strength_result({"deep": {("a", "b"): 50}}, ["b", "a"], windows=100),
+        "y": strength_result({"deep": {("a", "b"): 40, ("a", "Leg"): 8}}, ["Leg", "b", "a"]),
+        "brief": strength_result({"deep": {("a", "b"): 100}}, ["a", "b"], windows=9),
+        "none": strength_result({"deep": None}, ["a", "b"]),
+    }
+    group = group_of(nights, subject=["x", "x", None, None, None], group="ppqqq")
+    own = group.sel(stage="deep", source="a")
+    assert own["strength"].sel(target="b").values.tolist() == [30, 20, 40]
+    assert own["n_subjects"].sel(group="everyone").values.tolist() == [2, 2, 1]
+    assert own["strength"].sel(group="everyone", target="Leg") == 8
+
+
+def test_intervals_and_paired_tests_agree_with_scipy(rng):
+    values = rng.normal([30, 25, 24], 5, (25, 3))
+    stages = ["wake", "light", "deep"]
+    nights = {
+        f"s{i}": strength_result(
+            {s: {("a", "b"): v} for s, v in zip(stages, row, strict=True)}, ["a", "b"]
+        )
+        for i, row in enumerate(values)
+    }
+    group = group_of(nights)
+    expected = scipy.stats.bootstrap([values[:, 0]], np.mean, method="percentile", rng=0)
+    found = [group[f"strength_{end}"][0, 0, 0, 1] for end in ("low", "high")]
+    np.testing.assert_allclose(found, expected.confidence_interval, atol=0.2)
+    tests = stage_tests(group, 7).query("measure == 'mean strength'")
+    p = [scipy.stats.wilcoxon(*values.T[[a, b]]).pvalue for a, b in ((0, 1), (0, 2), (1, 2))]
+    np.testing.assert_allclose(tests["p"], p)
+    np.testing.assert_allclose(tests["p_holm"], multipletests(p, method="holm")[1])
+
+
+OURS = strength_result({"all": {("a", "b"): 10, ("a", "c"): 20, ("b", "c"): 30}}, list("abc"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,target,strength\nb,a,11\na,c,18\nb,c,36\n",
+        "Table 2\n;C;A;B\nC;100;18,0;36,0\nA;18,0;100;11,0\nB;36,0;11,0;100\n",
+        "\ta\tb\tc\na\t\t11 %\t18 %\nb\t\t\t36 %\nc\t\t\t\n",
+    ],
+)
+def test_the_error_against_a_published_matrix(write, text):
+    errors = absolute_errors(compare_with_reference(OURS, write(text))["difference"])
+    assert errors.iloc[-1].tolist() == ["pooled", 3, 3, pytest.approx(np.std([1, 2, 6], ddof=1))]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("source,target,strength\na,b,0.11\n", "not fractions"),
+        ("source,target,strength\na,d,11\n", "line 2 names 'd'"),
+        ("source,target,strength\na,b,11\nb,a,12\n", "two different values"),
+        ("source,target,strength\na,b,high\n", "line 2 has 'high'"),
+    ],
+)
+def test_a_doubtful_matrix_is_refused(write, text, message):
+    with pytest.raises(InputError, match=message):
+        compare_with_reference(OURS, write(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id\trecording\thypnogram\tepoch\n007\ta b.edf\tb.txt\t2.5\n",
+        "\ufeffOurs\r\n\r\nID;Recording;Hypnogram;Epoch;\r\n007;a b.edf;b.txt;2,5;\r\n;;;;\r\n",
+        'epoch, id, recording, hypnogram, beats\n# a note\n2.5, 007, "a b.edf", b.txt, NA\n',
+    ],
+)
+def test_ordinary_sample_sheets(write, text):
+    expected = Sample(id="007", recording="a b.edf", hypnogram="b.txt", epoch=2.5)
+    assert read_sheet(write(text)) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,recordng\na,b\n", "Did you mean 'recording'"),
+        ("id,recording\na,b\nA,c\n", "'A' is there twice"),
+        ("id,recording\n../a,b\n", "cannot name a folder"),
+        ("id,recording\na,\n", "line 2: recording is missing"),
+        ("id,recording,group\na,b,Ill\nc,d,ill\n", "also written"),
+    ],
+)
+def test_a_bad_sample_sheet(write, text, message):
+    with pytest.raises(InputError, match=message):
+        read_sheet(write(text))

@@ -1,0 +1,70 @@
+"""The targets that download, against a loopback server with simulated signals."""
+
+import numpy as np
+import pandas as pd
+from helpers import configure, coupled, jobs, snakemake
+from physionet_server import icare_tree, serving, ucddb_tree
+
+from tdsflow import read_artefact
+from tdsflow.provenance import recall
+
+
+def test_the_bare_workflow_runs_from_a_server_to_its_report(tmp_path, dead_mirror, rng, write):
+    ucddb_tree(tmp_path / "server", hours=4.5)
+    icare_tree(tmp_path / "server", listing=False)
+    write(pd.DataFrame(coupled(rng)).to_csv(index=False), "siesta/n1.csv")
+    write("N2\n" * 100, "siesta/n1_stages.txt")
+    write("stage,source,target,strength\nlight,a,b,90\n", "published.csv")
+    siesta = {"bashan": {"folder": "siesta", "matrix": "published.csv"}}
+    settings = {"siesta": siesta, "significance": {"surrogates": 19}, "paper": {"icare_hours": 2}}
+    with serving(tmp_path / "server") as server:
+        server.faults["ucddb002.rec"] = [429, "cut"]
+        configure(tmp_path, physionet=[server.url, dead_mirror], **settings)
+        snakemake(tmp_path)
+    results = tmp_path / "results/paper"
+
+    claims = pd.read_csv(results / "claims.csv", index_col="claim")
+    assert claims["verdict"].value_counts().to_dict() == {
+        "not run": 7,
+        "not reproduced": 1,
+        "data not public": 1,
+    }
+    assert claims["note"][claims["verdict"] == "not run"].str.startswith("simulated").all()
+    assert claims["ours"]["table4_bashan"].startswith("10.00")
+    assert claims["criterion_met"][["coma_coupling", "agreement_with_tdspy"]].eq("yes").all()
+    assert {p.name[:4] for p in (results / "figures").glob("*.png")} == {f"fig{n}" for n in "23458"}
+    assert "These results rest on simulated data" in (results / "report.html").read_text()
+
+    night = read_artefact(results / "recordings/ucddb002/features.nc")
+    assert night["value"].shape == (9, 16_000)
+    assert recall(night, "parameters")["rate_method"] == "listing1"
+    coma = read_artefact(results / "recordings/icare0306/features.nc")["value"]
+    assert coma.shape == (30, 2100)
+    assert np.isnan(coma[:, 1201:1499]).all()
+    assert np.isfinite(coma[:, :1199]).all()
+
+    # The server is gone, and yet all can be made again.
+    snakemake(tmp_path, "results/paper/recordings/icare0306/features.nc", "--forceall")
+
+
+def test_the_cohort_copes_with_legs_and_with_no_deep_sleep(tmp_path):
+    records = ["ucddb011", "ucddb014"]
+    ucddb_tree(tmp_path / "copy", records)
+    settings = {"cohort": {"records": records}, "significance": {"surrogates": 0}}
+    configure(tmp_path, physionet="copy", **settings)
+    snakemake(tmp_path, "cohort")
+    links = pd.read_csv(tmp_path / "results/cohort/group_links.csv").set_index(
+        ["stage", "source", "target"]
+    )
+    assert links["n_subjects"].groupby("stage").max()[["light", "deep"]].tolist() == [2, 1]
+    assert links["strength"]["wake", "HR", "Chin"] > 50
+
+
+def test_with_no_network_one_message_names_the_ways_out(tmp_path, dead_mirror):
+    configure(tmp_path, physionet=dead_mirror)
+    assert jobs(snakemake(tmp_path, "cohort", "--dry-run"))["ucddb_record"] == 25
+    printed = snakemake(tmp_path, fails=True)
+    (message,) = {line for line in printed.splitlines() if line.startswith("Error: ")}
+    assert "demo" in message
+    assert "`physionet`" in message
+    assert "Traceback" not in printed

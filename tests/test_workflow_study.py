@@ -1,0 +1,126 @@
+"""The target `study`, on small tables of features."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, configure, copy_of_project, feature_study, jobs, snakemake
+
+from tdsflow.study.manifest import differences
+from tdsflow.workflow.code import PACKAGE, modules_behind
+
+GROUP = "<script>$x & 'y'"
+SETTINGS = {"significance": {"surrogates": 39}, "references": {"old": {"matrix": "old matrix.csv"}}}
+STAGES = ["features", "delays", "stability", "strength", "significance", "figures"]
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("workflow") / "my study; $(x)"
+    feature_study(folder, {"one": {"group": GROUP}, "007": {}}, np.random.default_rng(0))
+    configure(folder, **SETTINGS)
+    (folder / "old matrix.csv").write_text("stage,source,target,strength\nwake,a,b,90\n")
+    assert "Open results/study/report.html" in snakemake(folder, "study")
+    return folder
+
+
+@pytest.fixture
+def copy(study, tmp_path):
+    return shutil.copytree(study, tmp_path / "copy")
+
+
+def test_the_report_is_one_page_with_text_as_text_and_no_code(study):
+    page = (study / "results/study/report.html").read_text()
+    assert "&lt;script&gt;$x &amp; " in page
+    assert "data:image/png" in page
+    for unwanted in ("<script", 'src="http', "import ", "Simulated", str(study.parents[1])):
+        assert unwanted not in page
+    assert page.index("<table") < page.index("<img")
+
+
+def test_the_tables_hold_the_planted_link(study):
+    links = pd.read_csv(study / "results/study/links.csv", dtype={"id": str})
+    planted = links["target"].eq("b") & links["stage"].isin(["wake", "light"])
+    assert links[planted].groupby("id")["strength"].min().to_dict() == {"007": 100, "one": 100}
+    assert links[links["target"] == "c"]["strength"].max() < 7
+    errors = pd.read_csv(study / "results/study/references/old.csv")
+    assert errors["mean_abs_error"].tolist() == [10, 10]
+    listed = pd.read_csv(study / "results/manifest.tsv", sep="\t")["artefact"]
+    made = (study / "results").rglob("*.nc")
+    assert set(listed) == {path.relative_to(study / "results").as_posix() for path in made}
+
+
+@pytest.mark.parametrize(
+    ("change", "rerun"),
+    [
+        ({}, []),
+        ({"figures": {"threshold": 9}}, ["figures"]),
+        ({"seed": 1}, STAGES[4:]),
+        ({"parameters": {"tolerance": 1}}, STAGES[2:]),
+        ({"parameters": {"window": 40}}, STAGES[1:]),
+        ({"parameters": {"duration": 2000}}, STAGES),
+    ],
+)
+def test_a_changed_setting_reruns_only_the_stages_that_use_it(copy, change, rerun):
+    configure(copy, **SETTINGS | change)
+    planned = jobs(snakemake(copy, "study", "--dry-run"))
+    assert [stage for stage in STAGES if stage in planned] == rerun
+
+
+def test_a_changed_module_reruns_what_imports_it(copy, tmp_path):
+    root = copy_of_project(tmp_path / "project")
+    with (root / "src/tdsflow/significance/surrogates.py").open("a") as module:
+        module.write("# edited\n")
+    planned = jobs(snakemake(copy, "study", "--dry-run", root=root))
+    assert [stage for stage in STAGES if stage in planned] == STAGES[4:]
+    assert PACKAGE / "timedelay/simd.py" in modules_behind("delays")
+
+
+def test_one_core_gives_the_same_values_as_two(study, copy):
+    snakemake(copy, "results/study/recordings/one/significance.nc", "--forceall", cores=1)
+    count, found = differences(study / "results", copy / "results")
+    assert (count, found) == (14, [])
+
+
+def test_an_unreadable_recording_costs_nothing_else_and_fails_the_run(copy):
+    with (copy / "config/recordings.tsv").open("a") as sheet:
+        sheet.write("lost\tFalse\tlost.edf\n")
+    printed = snakemake(copy, "study", fails=True)
+    assert "lost: lost.edf: no such file" in printed
+    assert "Traceback" not in printed
+    assert "1 of 3 recordings are left out" in (copy / "results/study/report.html").read_text()
+    assert pd.read_csv(copy / "results/study/excluded.csv")["id"].tolist() == ["lost"]
+    assert pd.read_csv(copy / "results/study/links.csv")["id"].nunique() == 2
+
+
+def test_snakemakes_own_report(copy):
+    snakemake(copy, "study", "--report", "all.html")
+    assert "claims.csv" in (copy / "all.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"figure": {}}, "Did you mean 'figures'"),
+        ({"parameters": {"tolerence": 1}}, "Did you mean 'tolerance'"),
+        ({}, "it lists no recordings"),
+    ],
+)
+def test_a_bad_configuration_stops_with_its_cause(tmp_path, settings, message):
+    configure(tmp_path, **settings)
+    printed = snakemake(tmp_path, "study", fails=True)
+    assert message in printed
+    assert "Traceback" not in printed
+
+
+def test_the_workflow_serves_as_a_module(tmp_path, rng):
+    feature_study(tmp_path, {"one": {}}, rng)
+    configure(tmp_path, key_of_the_outer_workflow=1)
+    (tmp_path / "Snakefile").write_text(
+        f"module tds:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n"
+        '    config: {"parameters": {"step": 60}}\n\nuse rule * from tds as tds_*\n'
+    )
+    snakemake(tmp_path, "results/study/recordings/one/links.csv", root=None)
+    assert pd.read_csv(tmp_path / "results/study/recordings/one/links.csv")["n_windows"][0] == 50
+    assert "tds_report" in jobs(snakemake(tmp_path, "tds_study", "--dry-run", root=None))
