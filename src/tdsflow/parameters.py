@@ -134,4 +134,4 @@ BASHAN_CAVEAT = (
 
 def resolve(preset: str, options: dict[str, Any], source: object = "parameters") -> Parameters:
     """A preset with single options changed."""
-    return Parameters.parse(lookup(PRESETS, preset, "preset", source) | options, source)
+    return Parameters.parse(lookup(PRESETS, preset.lower(), "preset", source) | options, source)

@@ -50,7 +50,7 @@ def run_recording(
     parameters = resolve(preset, dict(map(_setting, settings)))
     draws = Draws.parse({"n_surrogates": surrogates or 1, "seed": seed}, "parameters")
     lookup(NULLS, null, "null")
-    if preset == "bashan":
+    if preset.lower() == "bashan":
         warn("parameters", BASHAN_CAVEAT.rstrip("."))
     existing = next(path for path in (out, *out.absolute().parents) if path.exists())
     if not (existing.is_dir() and os.access(existing, os.W_OK)):

@@ -40,13 +40,14 @@ def read_numbers(path: Path, repairs: list[str], *, prefer_one_column: bool = Fa
     if names is None and width > 1 and sample[0].filled == [str(i) for i in range(width)]:
         names = sample.pop(0).filled  # how pandas heads unnamed columns
     width = len(names) if names else width
+    words = _word_columns(names or [], sample, repairs)
     mark = decimal_mark((cell for row in sample for cell in row.cells), path)
     ragged = path.suffix.lower() in (".xlsx", ".xlsm")  # workbooks omit empty last cells
 
     body = (row for row in itertools.chain(sample, rows) if row.cells and not row.comment)
     chunks, lines, empty = [np.empty((0, width))], [np.empty(0, int)], [np.empty(0, bool)]
     while chunk := list(itertools.islice(body, _CHUNK_CELLS // width)):
-        chunks.append(_convert(chunk, width, mark, ragged, path))
+        chunks.append(_convert(chunk, width, mark, ragged, words, path))
         lines.append(np.array([row.line for row in chunk]))
         empty.append(np.array([not any(row.cells) for row in chunk]))
         cells = sum(part.size for part in chunks)
@@ -54,7 +55,7 @@ def read_numbers(path: Path, repairs: list[str], *, prefer_one_column: bool = Fa
     if len(chunks) == 1:
         raise InputError(path, "it has a header but no rows", "Export the table again")
     return NumberTable(
-        names,
+        names and ["" if i in words else name for i, name in enumerate(names)],
         np.concatenate(chunks),
         np.concatenate(lines),
         np.concatenate(empty),
@@ -105,8 +106,21 @@ def _names(preamble: list[Row], width: int, path: Path) -> list[str] | None:
     return None
 
 
-def _convert(chunk: list[Row], width: int, mark: str, ragged: bool, path: Path) -> Array:
-    if mark == "." and all(len(row.cells) == width for row in chunk):
+def _word_columns(names: list[str], sample: list[Row], repairs: list[str]) -> set[int]:
+    """Named columns of remarks, ids or stages. They come out unnamed and empty."""
+    found = set()
+    for column, name in enumerate(names):
+        cells = [cell for row in sample for cell in row.cells[column : column + 1] if cell]
+        if cells and all(cell[0].isalpha() and not is_value(cell) for cell in cells):
+            repairs.append(f"the column '{name}' holds text, and was left out")
+            found.add(column)
+    return found
+
+
+def _convert(
+    chunk: list[Row], width: int, mark: str, ragged: bool, words: set[int], path: Path
+) -> Array:
+    if mark == "." and not words and all(len(row.cells) == width for row in chunk):
         try:
             return np.array([row.cells for row in chunk], dtype=float)
         except ValueError:
@@ -118,7 +132,7 @@ def _convert(chunk: list[Row], width: int, mark: str, ragged: bool, path: Path) 
             raise InputError(path, cause, "Correct or delete that line")
         for column, cell in enumerate(row.cells[:width]):
             try:
-                numbers[column] = to_number(cell, mark)
+                numbers[column] = np.nan if column in words else to_number(cell, mark)
             except ValueError:
                 cause = f"line {row.line} has '{cell:.40}' where a number is expected"
                 remedy = "Correct it, or write NaN for a missing value"

@@ -51,7 +51,7 @@ def tds(
     stability = compute_stability(delays, hypnogram, parameters, threads)
     result = combine(delays, stability, compute_strength(stability))
     result.attrs["preset"] = preset
-    if preset == "bashan":
+    if preset.lower() == "bashan":
         result.attrs["caveat"] = BASHAN_CAVEAT
     return result
 

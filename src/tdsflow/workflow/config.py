@@ -99,7 +99,7 @@ class Siesta(Closed):
 class Config(Closed):
     """The content of `config/config.yaml`. Every key is optional."""
 
-    preset: str = "robust"
+    preset: Annotated[str, StringConstraints(to_lower=True)] = "robust"
     """`robust`, `tdspy`, `krefting` or `bashan` (which is second-hand)."""
     parameters: dict[str, Any] = {}
     """Parameters that differ from the preset."""

@@ -1,0 +1,24 @@
+"""`python -m benchmarks [NAME ...]` prints a table, and exits with 1 if a target is missed."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tabulate import tabulate
+
+from benchmarks.engine import kernel, listing1, surrogates
+from benchmarks.long_recordings import long_recordings
+from benchmarks.scale import dry_run
+from tdsflow.errors import lookup
+
+BENCHMARKS = {f.__name__: f for f in (kernel, listing1, surrogates, long_recordings, dry_run)}
+
+rows = []
+for name in sys.argv[1:] or BENCHMARKS:
+    print(f"Running {name}", file=sys.stderr)
+    with tempfile.TemporaryDirectory() as folder:
+        rows += lookup(BENCHMARKS, name, "benchmark", "arguments")(Path(folder))
+shown = [(*row[:-1], {True: "yes", False: "NO", None: ""}[row.met]) for row in rows]
+headers = ["Work (simulated data)", "tdsflow", "Peer", "Ratio", "Target", "Met"]
+print(tabulate(shown, headers, "github", disable_numparse=True))
+sys.exit(any(line[-1] == "NO" for line in shown))
