@@ -73,4 +73,6 @@ def surrogates(folder: Path) -> Iterator[Row]:
     tdsflow.simulate_night(8).write(*files)
     night = tdsflow.extract_features(files[0], _MONTAGE), tdsflow.read_hypnogram(files[1], "ucddb")
     seconds = best_seconds(lambda: tdsflow.link_significance(*night, threads=2), 2)
-    yield Row("1,000 surrogates, 9 nodes, 8 h (s)", f"{seconds:.1f}", target="under 15", met=seconds < 15)
+    yield Row(
+        "1,000 surrogates, 9 nodes, 8 h (s)", f"{seconds:.1f}", target="under 15", met=seconds < 15
+    )

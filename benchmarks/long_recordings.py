@@ -46,4 +46,6 @@ def long_recordings(folder: Path) -> Iterator[Row]:
     yield Row("The same, 80 h (s)", *times, "linear: at most 12", growth <= 12)
     beats = np.arange(0.5, _SECONDS, 1) + rng.normal(0, 0.02, _SECONDS)
     _, memory = _extraction(path, {"ECG": ecg(beats, _RATE * _SECONDS, _RATE, rng)}, 72)
-    yield Row("Heart rate, 500 Hz, 72 h (MB)", f"{memory:.0f}", target="under 2,000", met=memory < 2000)
+    yield Row(
+        "Heart rate, 500 Hz, 72 h (MB)", f"{memory:.0f}", target="under 2,000", met=memory < 2000
+    )

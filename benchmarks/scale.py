@@ -24,4 +24,6 @@ def dry_run(folder: Path) -> Iterator[Row]:
     start = time.perf_counter()
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     seconds = time.perf_counter() - start
-    yield Row("Dry run of 1,000 recordings (s)", f"{seconds:.0f}", target="under 60", met=seconds < 60)
+    yield Row(
+        "Dry run of 1,000 recordings (s)", f"{seconds:.0f}", target="under 60", met=seconds < 60
+    )

@@ -171,4 +171,7 @@ def test_a_column_of_text_is_left_out_with_a_warning(write):
     path = write("HR,stage,Resp\n61,N2,12\n63,,15\n60,W,13\n")
     with pytest.warns(tdsflow.TdsflowWarning, match="'stage' holds text"):
         features = tdsflow.load_features(path)
-    assert features["value"].to_pandas().T.to_dict("list") == {"HR": [61, 63, 60], "Resp": [12, 15, 13]}
+    assert features["value"].to_pandas().T.to_dict("list") == {
+        "HR": [61, 63, 60],
+        "Resp": [12, 15, 13],
+    }
