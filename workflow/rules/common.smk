@@ -10,6 +10,7 @@ if (ROOT / "src" / "tdsflow").is_dir():  # a checkout runs its own library, as i
 from tdsflow.errors import InputError
 from tdsflow.study.sheet import ID_PATTERN
 from tdsflow.workflow.closing import close_run
+from tdsflow.workflow.interpreter import make_shell_safe
 from tdsflow.workflow.plan import Plan
 
 try:
@@ -18,6 +19,7 @@ try:
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
+make_shell_safe()
 settings = plan.config
 config.update(settings.model_dump(mode="json"))
 if "connections" not in workflow.global_resources.keys():
