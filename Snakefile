@@ -9,6 +9,8 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/recording.smk"
 include: "workflow/rules/cohort.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/compare.smk"
+include: "workflow/rules/network.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -37,6 +39,18 @@ rule cohort:
     """Download and analyse all 25 nights of ucddb."""
     input:
         target("cohort"),
+
+
+rule compare:
+    """Set other coupling measures, and variants of TDS, beside it."""
+    input:
+        target(plan.chosen(settings.compare.cohort), "compare_manifest.tsv"),
+
+
+rule network:
+    """Measure the networks' structure and dynamics, and describe each node."""
+    input:
+        target(plan.chosen(settings.network.cohort), "network_manifest.tsv"),
 
 
 onsuccess:

@@ -40,5 +40,5 @@ if __name__ == "__main__":
         print(json.dumps({"get": {"channel_priority": "strict"}}))
     elif words[:2] == ["env", "create"]:
         create(words[words.index("--file") + 1], words[words.index("--prefix") + 1])
-    else:
+    elif words[0] != "clean":
         sys.exit(f"the stand-in does not know: conda {' '.join(words)}")

@@ -57,9 +57,15 @@ def test_every_rule_runs_among_exactly_the_pins_of_its_environment(clone, tmp_pa
             folder,
             physionet=server.url,
             demo={"subjects": 2, "nights": 1, "hours": 1.3},
+            compare={
+                "cohort": "demo",
+                "trials": 2,
+                "lengths": [300],
+                "sweep": {"window": [60, 90]},
+            },
             references={"old": {"matrix": "matrix.xlsx"}},
         )
-        targets = ["paper", "demo", "study"]
+        targets = ["paper", "demo", "study", "compare", "network"]
         printed = snakemake(folder, *targets, "--sdm", "conda", root=clone, env=env)
     assert "Activating conda environment" in printed
     made = list((folder / ".snakemake/conda").glob("*/pyvenv.cfg"))

@@ -7,8 +7,8 @@ from statsmodels.stats.multitest import multipletests
 import tdsflow
 from tdsflow.parameters import Parameters
 from tdsflow.significance.cohort import cohort_threshold
-from tdsflow.significance.links import significance_table
 from tdsflow.significance.surrogates import NULLS, Surrogates
+from tdsflow.significance.table import significance_table
 from tdsflow.significance.uncertainty import strength_interval
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.links import upper

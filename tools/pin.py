@@ -20,6 +20,7 @@ ENVIRONMENTS = {
     "features": (*_CORE, "neurokit2", "openpyxl", "requests", "tenacity", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),
     "figures": (*_CORE, "matplotlib", "openpyxl", "scipy"),
+    "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba"),
     "report": (*_CORE, "ipykernel", "nbconvert", "papermill"),
 }
 _HEAD = """\

@@ -13,12 +13,22 @@ from tdsflow.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from tdsflow.artefacts import read_artefact as read_artefact
+    from tdsflow.coupling.estimate import estimate_coupling as estimate_coupling
+    from tdsflow.coupling.registry import register_estimator as register_estimator
+    from tdsflow.coupling.temporal_orders import tachogram as tachogram
+    from tdsflow.coupling.temporal_orders import temporal_orders as temporal_orders
+    from tdsflow.descriptors.table import node_descriptors as node_descriptors
     from tdsflow.features.extract import extract_features as extract_features
     from tdsflow.features.finished import load_features as load_features
+    from tdsflow.figures.dynamics import plot_dynamics as plot_dynamics
     from tdsflow.figures.graph import plot_graph as plot_graph
     from tdsflow.figures.matrix import plot_matrix as plot_matrix
+    from tdsflow.figures.orders import plot_temporal_orders as plot_temporal_orders
     from tdsflow.figures.series import plot_delays as plot_delays
     from tdsflow.figures.series import plot_features as plot_features
+    from tdsflow.network.dynamics import network_dynamics as network_dynamics
+    from tdsflow.network.structure import network_graph as network_graph
+    from tdsflow.network.structure import network_measures as network_measures
     from tdsflow.recordings.hypnogram_reader import read_hypnogram as read_hypnogram
     from tdsflow.recordings.reader import read_recording as read_recording
     from tdsflow.significance.links import link_significance as link_significance
@@ -33,6 +43,16 @@ _MODULES = {
     "load_features": "features.finished",
     "tds": "timedelay.analysis",
     "link_significance": "significance.links",
+    "estimate_coupling": "coupling.estimate",
+    "register_estimator": "coupling.registry",
+    "tachogram": "coupling.temporal_orders",
+    "temporal_orders": "coupling.temporal_orders",
+    "plot_temporal_orders": "figures.orders",
+    "network_measures": "network.structure",
+    "network_graph": "network.structure",
+    "network_dynamics": "network.dynamics",
+    "node_descriptors": "descriptors.table",
+    "plot_dynamics": "figures.dynamics",
     "plot_matrix": "figures.matrix",
     "plot_graph": "figures.graph",
     "plot_delays": "figures.series",

@@ -1,4 +1,4 @@
-"""The array type, and two operations on series that every stage needs."""
+"""The array type, and operations on series that several stages need."""
 
 from typing import Any
 
@@ -14,8 +14,16 @@ def runs(mask: Array) -> list[tuple[int, int]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def any_between(mask: Array, starts: Array, stops: Array) -> Array:
-    """Whether `mask` is true anywhere in each half-open range of indices."""
-    total = np.concatenate([[0], np.cumsum(mask)])
-    found: Array = total[np.clip(stops, 0, len(mask))] > total[np.clip(starts, 0, len(mask))]
-    return found
+def ordinal_patterns(templates: Array) -> Array:
+    """A number below m! for the order of each row's m values. Of equal ones the first is lower."""
+    codes, size = np.zeros(len(templates), np.int64), templates.shape[1]
+    for i in range(size - 1):
+        codes = codes * (size - i) + (templates[:, i + 1 :] < templates[:, [i]]).sum(axis=1)
+    return codes
+
+
+def mean_of_valid(values: Array, axis: int = -1) -> Array:
+    """The mean of what is not NaN; NaN, without a warning, where nothing is."""
+    count = (~np.isnan(values)).sum(axis)
+    total = np.nansum(values, axis, dtype=float)
+    return np.asarray(np.divide(total, count, out=np.full(count.shape, np.nan), where=count > 0))

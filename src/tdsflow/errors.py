@@ -44,3 +44,8 @@ def lookup(registry: Mapping[str, T], name: str, what: str, source: object = "pa
     if name not in registry:
         raise InputError(source, f"unknown {what} '{name}'", suggest(name, registry))
     return registry[name]
+
+
+def pick(registry: Mapping[str, T], names: Iterable[str] | None, what: str) -> dict[str, T]:
+    """The named entries of a registry, or without names all of them."""
+    return {name: lookup(registry, name, what) for name in (registry if names is None else names)}

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+_TEXT_COLUMNS = (
+    *("id", "subject", "group", "stage", "first", "second", "source", "target", "node", "other"),
+)
 
 
 def readable(path: PathLike) -> Path:
@@ -78,3 +81,14 @@ def write_csv(tables: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike) -
             part.reindex(columns=columns).to_csv(
                 file, header=first, index=False, lineterminator="\n"
             )
+
+
+def read_csv(path: PathLike) -> "pd.DataFrame":
+    """A table that `write_csv` wrote, with users' labels as the text that they were."""
+    import pandas as pd
+
+    types = dict.fromkeys(_TEXT_COLUMNS, str)
+    frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
+    for column in set(_TEXT_COLUMNS) & set(frame):
+        frame[column] = frame[column].str.replace(r"^'(?=[-=+@])", "", regex=True)
+    return frame

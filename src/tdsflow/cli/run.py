@@ -18,15 +18,16 @@ from tdsflow.figures.style import save
 from tdsflow.files import write_csv, write_text
 from tdsflow.parameters import BASHAN_CAVEAT, resolve
 from tdsflow.provenance import is_simulated, with_sources
-from tdsflow.significance.links import compute_significance, significance_table
+from tdsflow.significance.links import compute_significance
 from tdsflow.significance.pvalues import Draws
 from tdsflow.significance.surrogates import NULLS
+from tdsflow.significance.table import significance_table
 from tdsflow.study.scoring import hypnogram_of
 from tdsflow.study.sheet import Source
 from tdsflow.study.source import features_of
-from tdsflow.timedelay.analysis import combine
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.links import link_table, upper
+from tdsflow.timedelay.result import combine
 from tdsflow.timedelay.stability import compute_stability
 from tdsflow.timedelay.strength import compute_strength
 

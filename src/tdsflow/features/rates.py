@@ -1,6 +1,7 @@
 """From events to series on the feature grid."""
 
 import numpy as np
+import xarray as xr
 
 from tdsflow.arrays import Array
 from tdsflow.features.events import Events
@@ -23,6 +24,15 @@ def valid_intervals(events: Events, plausible: tuple[float, float] | None) -> Ar
         first = max(0, np.searchsorted(events.times, start) - 1)
         intervals[first : np.searchsorted(events.times, stop)] = np.nan
     return intervals
+
+
+def plausible_beats(features: xr.Dataset) -> tuple[Array, Array]:
+    """The beats kept with features, and the interval that each closes; NaN if it is implausible."""
+    if "beat_time" not in features:
+        return np.empty(0), np.empty(0)
+    intervals = features["beat_interval"].values
+    plausible = (intervals >= BEAT_INTERVALS[0]) & (intervals <= BEAT_INTERVALS[1])
+    return features["beat_time"].values, np.where(plausible, intervals, np.nan)
 
 
 def _between_events(

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from tdsflow.arrays import mean_of_valid
 from tdsflow.figures.matrix import draw_matrix, panel_size
 from tdsflow.figures.style import (
     BLUE,
@@ -17,7 +18,6 @@ from tdsflow.figures.style import (
     stage_label,
     titled,
 )
-from tdsflow.study.group import mean_of_valid
 from tdsflow.study.symmetry import mirrored_links, symmetry
 
 

@@ -34,11 +34,12 @@ def over_hypnogram(result: xr.Dataset | None, heights: list[float]) -> tuple[Fig
         axis.margins(x=0)
     axes[-1].set_xlabel("time (h)")
     if result is not None and staged:
-        _draw_stages(axes[-1], _edges(result), result["window_stage"].values)
+        _draw_stages(axes[-1], window_edges(result), result["window_stage"].values)
     return figure, axes[: len(heights)]
 
 
-def _edges(result: xr.Dataset) -> Array:
+def window_edges(result: xr.Dataset) -> Array:
+    """In hours: each window's start, and where the next would start."""
     hours = result["window"].values / 3600
     return np.append(hours, 2 * hours[-1] - hours[-2])
 
@@ -46,9 +47,18 @@ def _edges(result: xr.Dataset) -> Array:
 def _draw_stages(axis: Axes, edges: Array, labels: Array) -> None:
     present = [stage for stage in dict.fromkeys(labels.tolist()) if stage != UNSCORED]
     order = [s for s in _TOP_DOWN if s in present] + [s for s in present if s not in _TOP_DOWN]
+    draw_labels(axis, edges, labels, order)
+
+
+def draw_labels(
+    axis: Axes, edges: Array, labels: Array, order: list[str], colour: str = ""
+) -> None:
+    """A row of bars for each label, from the top down, by default in the colours of stages."""
     for level, stage in enumerate(order):
         spans = [(edges[a], edges[b] - edges[a]) for a, b in runs(labels == stage)]
-        axis.broken_barh(spans, (level - 0.4, 0.8), color=stage_colour(stage, level), linewidth=0)
+        axis.broken_barh(
+            spans, (level - 0.4, 0.8), color=colour or stage_colour(stage, level), lw=0
+        )
     label_ticks(axis.yaxis, ["REM" if stage == "rem" else stage for stage in order])
     axis.invert_yaxis()
 
@@ -79,7 +89,7 @@ def plot_delays(result: xr.Dataset, source: str | None = None, target: str | Non
     index, sign = _link_index(result, source, target)
     link = result.isel(link=index)
     source, target = (link["link_source"].item(), link["link_target"].item())[::sign]
-    delays, stable, edges = sign * link["delay"].values, link["stable"].values, _edges(result)
+    delays, stable, edges = sign * link["delay"].values, link["stable"].values, window_edges(result)
     figure, (axis,) = over_hypnogram(result, [3.0])
     for own, colour, label in ((stable == 1, BLUE, "stable"), (stable == 0, GREY, "not stable")):
         axis.plot(edges[:-1][own], delays[own], ".", color=colour, markersize=4, label=label)

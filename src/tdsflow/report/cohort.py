@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from tdsflow.arrays import mean_of_valid
 from tdsflow.artefacts import read_artefact
 from tdsflow.report.html import Html, element, folded, joined, paragraph
 from tdsflow.report.results import Results
-from tdsflow.study.group import mean_of_valid
 from tdsflow.timedelay.links import upper
 
 

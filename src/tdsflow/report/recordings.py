@@ -5,7 +5,7 @@ import pandas as pd
 from tdsflow.artefacts import read_artefact
 from tdsflow.report.html import Html, bullets, folded, joined, paragraph
 from tdsflow.report.results import Results
-from tdsflow.significance.links import significance_table
+from tdsflow.significance.table import significance_table
 
 _MOST_SHOWN = 8
 _CAPTIONS = {

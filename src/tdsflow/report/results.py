@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from tdsflow.files import read_csv
 from tdsflow.parameters import BASHAN_CAVEAT
 from tdsflow.report.html import Html, bullets, element, joined, paragraph, picture, table
 
@@ -15,7 +16,6 @@ _SUBJECTS = {
     "cohort": "The ucddb cohort",
     "study": "Study",
 }
-_TEXT_COLUMNS = ("id", "subject", "group", "stage", "source", "target", "first", "second", "node")
 
 
 class Results:
@@ -29,15 +29,7 @@ class Results:
 
     def read(self, name: str) -> pd.DataFrame:
         """A CSV file, with users' labels as the text that they were."""
-        frame = pd.read_csv(
-            self.folder / name,
-            dtype=dict.fromkeys(_TEXT_COLUMNS, str),
-            keep_default_na=False,
-            na_values=[""],
-        )
-        for column in set(_TEXT_COLUMNS) & set(frame):
-            frame[column] = frame[column].str.replace(r"^'(?=[-=+@])", "", regex=True)
-        return frame.drop(columns="data", errors="ignore")
+        return read_csv(self.folder / name).drop(columns="data", errors="ignore")
 
     def table(self, frame: pd.DataFrame, caption: str, digits: int = 1) -> Html:
         """A table that says if its data are simulated."""

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from tdsflow.arrays import Array
@@ -18,7 +17,7 @@ from tdsflow.significance.uncertainty import strength_interval, typical_delay
 from tdsflow.threads import map_threads
 from tdsflow.timedelay.analysis import prepare
 from tdsflow.timedelay.delays import best_lags, compute_delays, series_of
-from tdsflow.timedelay.links import MATRIX, link_pairs, link_table, to_matrix, upper
+from tdsflow.timedelay.links import MATRIX, link_pairs, to_matrix, upper
 from tdsflow.timedelay.stability import compute_stability, verdicts
 from tdsflow.timedelay.staging import Staging
 from tdsflow.timedelay.strength import compute_strength, percent_stable, staging_of
@@ -159,12 +158,3 @@ def _movable(values: Array, windows: Windows) -> Array:
         for start in windows.starts[windows.flat(series)]:
             row[start : start + windows.length] = False
     return movable
-
-
-def significance_table(result: xr.Dataset) -> pd.DataFrame:
-    """One row for each stage and link, with the node that leads."""
-    variables = ["strength", "n_windows", "p", "q", "strength_low", "strength_high"]
-    table = link_table(result, [*variables, "typical_delay", "null_mean", "null_95"])
-    delay = table["typical_delay"]
-    leader = np.select([delay > 0, delay < 0], [table["source"], table["target"]], "")
-    return table.assign(leader=leader, note=np.where(table["p"].isna(), "too short to test", ""))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.provenance import described, is_simulated, provenance, recall
 from tdsflow.study.sheet import EVERYONE, Sample
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates, to_matrix, upper
@@ -15,13 +15,6 @@ from tdsflow.timedelay.staging import ALL
 
 _RESAMPLES = 2000
 _LINKS_AT_ONCE = 512
-
-
-def mean_of_valid(values: Array, axis: int = -1) -> Array:
-    """The mean of what is not NaN; NaN, without a warning, where nothing is."""
-    count = (~np.isnan(values)).sum(axis)
-    total = np.nansum(values, axis, dtype=float)
-    return np.asarray(np.divide(total, count, out=np.full(count.shape, np.nan), where=count > 0))
 
 
 def group_strength(

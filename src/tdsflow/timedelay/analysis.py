@@ -1,18 +1,16 @@
 """The whole method in one call."""
 
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from tdsflow.artefacts import read_artefact
 from tdsflow.errors import InputError, warn
 from tdsflow.features.finished import load_features
-from tdsflow.files import PathLike
 from tdsflow.parameters import BASHAN_CAVEAT, USED_BY, Parameters, resolve
 from tdsflow.provenance import recall, source_name
 from tdsflow.recordings.hypnogram import Hypnogram
 from tdsflow.timedelay.delays import compute_delays
+from tdsflow.timedelay.result import combine
 from tdsflow.timedelay.stability import compute_stability
 from tdsflow.timedelay.strength import compute_strength
 
@@ -54,18 +52,6 @@ def tds(
     if preset.lower() == "bashan":
         result.attrs["caveat"] = BASHAN_CAVEAT
     return result
-
-
-def combine(delays: xr.Dataset, stability: xr.Dataset, strength: xr.Dataset) -> xr.Dataset:
-    """The three artefacts as one Dataset."""
-    by_window = stability.rename(stage="window_stage").assign(delays.data_vars)
-    return strength.merge(by_window.drop_vars(["node", "system", "stage_name"]))
-
-
-def read_result(strength: PathLike) -> xr.Dataset:
-    """What `tds` would return, from a strength.nc and the artefacts beside it."""
-    names = ("delays.nc", "stability.nc", "strength.nc")
-    return combine(*(read_artefact(Path(strength).with_name(name)) for name in names))
 
 
 def prepare(

@@ -1,5 +1,6 @@
 """Giving each window, or each sample, its stage."""
 
+import itertools
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -30,6 +31,13 @@ class Staging:
         """(stage, window): whether the window counts for the stage."""
         return np.array([(self.labels == stage) | (stage == ALL) for stage in self.stages])
 
+    @property
+    def bouts(self) -> list[list[tuple[int, int]]]:
+        """Each stage's stretches of one label. Those of `all` end at every change, too."""
+        changes = np.flatnonzero(self.labels[1:] != self.labels[:-1]) + 1
+        spans = list(itertools.pairwise([0, *changes.tolist(), len(self.labels)]))
+        return [[s for s in spans if stage in (ALL, self.labels[s[0]])] for stage in self.stages]
+
 
 def assign_stages(
     hypnogram: Hypnogram | None,
@@ -59,6 +67,13 @@ def assign_stages(
         inside = np.searchsorted(changes, starts + length - 1e-3)
         labels[inside > np.searchsorted(changes, starts + 1e-3)] = UNSCORED
     return Staging(labels.astype(str), [ALL, *stages], notes)
+
+
+def stages_of_samples(
+    hypnogram: Hypnogram | None, features: xr.Dataset, parameters: Parameters
+) -> Staging:
+    """The stage of each sample of the features."""
+    return assign_stages(hypnogram, features, features["time"].values, 0, parameters)
 
 
 def _without_last_epochs(hypnogram: Hypnogram, end: float, grouping: str) -> Hypnogram:

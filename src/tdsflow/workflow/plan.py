@@ -6,8 +6,9 @@ from typing import Any
 
 from tdsflow.study.sheet import EVERYONE, Source
 from tdsflow.workflow.code import code_hash
-from tdsflow.workflow.cohorts import Member, list_cohorts
+from tdsflow.workflow.cohorts import ICARE_ID, Member, list_cohorts
 from tdsflow.workflow.config import load_config
+from tdsflow.workflow.names import check_names
 
 ByWildcards = Callable[[Any], Any]
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -21,6 +22,7 @@ class Plan:
     def __init__(self, overrides: Mapping[str, Any], root: Path, use_file: bool = True) -> None:
         self.root = root
         self.config = load_config(overrides, use_file)
+        check_names(self.config)
         self.cohorts = list_cohorts(self.config, self.shipped)
 
     def shipped(self, name: str) -> str:
@@ -66,6 +68,26 @@ class Plan:
             for key in self.cohorts[wildcards.cohort]
             for name in names
         ]
+
+    def nights(self, name: str) -> ByWildcards:
+        """Like `each`, without the paper's coma patient, who cannot be averaged with a sleeper."""
+        coma = f"results/paper/recordings/{ICARE_ID}/{name}"
+        return lambda wildcards: [path for path in self.each(name)(wildcards) if path != coma]
+
+    def chosen(self, cohort: str | None) -> str:
+        """The cohort of `compare` or `network`: by default the study, or without one the demo."""
+        return cohort or ("study" if self.cohorts["study"] else "demo")
+
+    def behind_network(self, wildcards: Any) -> dict[str, Any]:
+        """The artefacts that a recording's network is made from."""
+        folder, network = (
+            f"results/{wildcards.cohort}/recordings/{wildcards.id}",
+            self.config.network,
+        )
+        if network.method != "tds":
+            return {"features": f"{folder}/features.nc"}
+        names = ["delays", "stability", "strength", *["significance"] * network.is_tested]
+        return {name: f"{folder}/{name}.nc" for name in names}
 
     def samples(self, wildcards: Any) -> list[dict[str, Any]]:
         """Id, subject and group of each recording, in the order of `each`."""

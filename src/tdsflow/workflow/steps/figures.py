@@ -5,7 +5,7 @@ from pathlib import Path
 from tdsflow.artefacts import read_artefact
 from tdsflow.figures.recording import recording_figures
 from tdsflow.figures.style import save
-from tdsflow.timedelay.analysis import read_result
+from tdsflow.timedelay.result import read_result
 from tdsflow.workflow.job import Job, refusing
 
 

@@ -14,7 +14,7 @@ from tdsflow.files import write_csv
 from tdsflow.physionet.ucddb import PAPER_RECORD
 from tdsflow.provenance import marked
 from tdsflow.study.symmetry import mirrored_links
-from tdsflow.timedelay.analysis import read_result
+from tdsflow.timedelay.result import read_result
 from tdsflow.workflow.job import Job
 from tdsflow.workflow.members import analysed
 

@@ -2,7 +2,7 @@
 
 from tdsflow.files import write_csv
 from tdsflow.study.recovery import recovery
-from tdsflow.timedelay.analysis import read_result
+from tdsflow.timedelay.result import read_result
 from tdsflow.workflow.job import Job
 from tdsflow.workflow.members import analysed
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 # The notebooks import these. Naming them here makes a change to them rerun the report.
-from tdsflow.report import cohort, methods, paper, recordings  # noqa: F401
+from tdsflow.report import cohort, comparison, methods, network, paper, recordings  # noqa: F401
 from tdsflow.report.render import render
 from tdsflow.workflow.job import Job
 

@@ -3,8 +3,9 @@
 from tdsflow.artefacts import read_artefact, write_artefact
 from tdsflow.files import write_csv
 from tdsflow.parameters import Parameters
-from tdsflow.significance.links import compute_significance, significance_table
+from tdsflow.significance.links import compute_significance
 from tdsflow.significance.pvalues import Draws
+from tdsflow.significance.table import significance_table
 from tdsflow.workflow.job import Job, refusing
 
 

@@ -1,0 +1,1 @@
+"""Coupling measures to set beside TDS, behind one registry."""

@@ -1,0 +1,209 @@
+"""Any method of the registry, by stage and in sliding windows, with surrogates."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from pydantic import Field, PositiveFloat
+
+from tdsflow.arrays import Array
+from tdsflow.coupling.model import Estimator, Spans, Task
+from tdsflow.coupling.registry import ESTIMATORS
+from tdsflow.coupling.signals import load_signals, only
+from tdsflow.errors import InputError, lookup, warn
+from tdsflow.features.dataset import rate_of
+from tdsflow.features.finished import load_features
+from tdsflow.limits import MAX_LINK_WINDOWS, MAX_NODES, check_limit
+from tdsflow.parameters import resolve
+from tdsflow.provenance import described, provenance, source_name
+from tdsflow.recordings.hypnogram import Hypnogram
+from tdsflow.schema import Closed
+from tdsflow.significance.pvalues import p_values, q_values
+from tdsflow.significance.surrogates import Surrogates
+from tdsflow.threads import map_threads
+from tdsflow.timedelay.links import MATRIX, matrix_coordinates
+from tdsflow.timedelay.staging import Staging, stages_of_samples
+
+_LEAST_SHIFT = 120  # s, as for TDS
+
+
+class _Settings(Closed):
+    sliding: PositiveFloat | None
+    sliding_step: PositiveFloat | None
+    n_surrogates: int = Field(ge=0, le=1_000_000)
+    seed: int = Field(ge=0)
+
+
+def estimate_coupling(
+    data: Any,
+    method: str,
+    hypnogram: Hypnogram | None = None,
+    *,
+    rate: float | None = None,
+    channels: Sequence[str] | None = None,
+    stages: str = "merged",
+    sliding: float | None = None,
+    sliding_step: float | None = None,
+    n_surrogates: int = 0,
+    seed: int = 0,
+    null: str = "shift",
+    threads: int | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """The coupling of every pair of nodes in each stage, by any method of `docs/coupling.md`.
+
+    Args:
+        data: Features, as for `tds`. A method that takes signals also takes a recording.
+        method: Such as `granger`, `plv` or `transfer_entropy`.
+        hypnogram: Without it there is only the stage `all`.
+        rate: Values a second, for data without a time axis; 1 by default.
+        channels: The nodes or channels to use; by default all.
+        stages: `merged`, `s2_only` or `unmerged`.
+        sliding: Also estimate in windows of so many seconds.
+        sliding_step: Seconds between those windows; by default their length.
+        n_surrogates: Test each link against so many surrogates of its target.
+        seed: As for `link_significance`, like `null` and `threads`.
+        **options: The method's own, such as `band` or `order`.
+
+    Returns:
+        `value` and `n_samples` by stage, source and target; NaN on the diagonal and where there is
+        too little data. Methods that find a delay add `lag`, positive if the target follows.
+        Surrogates add `p`, `q` and `null_mean`; windows add `sliding_value` and `window_stage`.
+    """
+    estimator = lookup(ESTIMATORS, method, "method")
+    given = {"sliding": sliding, "sliding_step": sliding_step, "n_surrogates": n_surrogates}
+    settings = _Settings.parse(given | {"seed": seed}, "parameters")
+    if estimator.takes == "signals":
+        features = load_signals(data, rate, channels)
+    else:
+        features = only(load_features(data, rate=rate), channels)
+    source, rate, count = source_name(features), rate_of(features), features.sizes["node"]
+    check_limit(source, "nodes", count, MAX_NODES, "Name fewer with channels=")
+    if count < 2:
+        raise InputError(source, "it gives only one node", "A link needs two; add a channel")
+    chosen = estimator.options(options, rate)
+    if estimator.adapt:
+        features = estimator.adapt(features, chosen)
+    staging = stages_of_samples(hypnogram, features, resolve("robust", {"stages": stages}))
+    values = np.require(features["value"].values, float, ["C", "W"])
+    task = Task(values, values, staging.bouts, rate, features["node"].values.tolist(), chosen)
+
+    found = matrices(estimator, task)
+    result = xr.Dataset(
+        {
+            "value": (MATRIX, found[0], described(method, estimator.units)),
+            "n_samples": (MATRIX, np.nan_to_num(found[1]).astype(int), described("samples used")),
+        },
+        matrix_coordinates(staging.stages, features),
+    )
+    if estimator.has_lag:
+        result["lag"] = (MATRIX, found[2], described("delay of the target", "s"))
+    if settings.n_surrogates:
+        result = result.assign(_tested(estimator, task, found[0], staging, settings, null, threads))
+    if settings.sliding:
+        result = result.assign(_sliding(estimator, task, features, staging, settings))
+    notes = [
+        warn(source, f"stage '{stage}' has too little unbroken, varying data for {method}")
+        for stage, bouts, own in zip(staging.stages, task.selections, found[0], strict=True)
+        if bouts and np.isnan(own).all()
+    ]
+    used = {"method": method, "stages": stages, "null": null, "options": chosen.model_dump()}
+    return result.assign_attrs(
+        provenance(
+            [features],
+            recording=source,
+            parameters=used | settings.model_dump(),
+            warnings=[*staging.warnings, *notes],
+            method=method,
+            directed=int(estimator.is_directed(chosen)),
+            signed=int(estimator.signed),
+        )
+    )
+
+
+def matrices(estimator: Estimator, task: Task) -> Array:
+    """Value, samples used and lag, by selection, source and target, with both triangles filled."""
+    directed = estimator.is_directed(task.options)
+    found = estimator.run(task, directed)
+    if not directed:
+        rows, columns = np.triu_indices(len(task.nodes), 1)
+        found[..., columns, rows] = (
+            found[..., rows, columns] * np.reshape([1, 1, -1], (3, 1, 1)) + 0
+        )
+    return found
+
+
+def _tested(
+    estimator: Estimator,
+    task: Task,
+    observed: Array,
+    staging: Staging,
+    settings: _Settings,
+    null: str,
+    threads: int | None,
+) -> dict[str, Any]:
+    """A signed value is tested by its size, and `null_mean` is then the mean size."""
+    codes = np.unique(staging.labels, return_inverse=True)[1]
+    least = min(round(_LEAST_SHIFT * task.rate), np.bincount(codes).max() // 10)
+    surrogates = Surrogates(
+        task.sources, np.isfinite(task.sources), codes, null, least, settings.seed
+    )
+    held = settings.n_surrogates * observed.size
+    check_limit("parameters", "null values", held, MAX_LINK_WINDOWS, "Use fewer surrogates")
+
+    def size(values: Array) -> Array:
+        return np.abs(values) if estimator.signed else values
+
+    def draw(index: int) -> Array:
+        return size(matrices(estimator, replace(task, targets=surrogates.draw(index)))[0])
+
+    nulls = np.array(map_threads(draw, range(settings.n_surrogates), threads, "surrogates"))
+    at_least = (~(nulls < size(observed) - 1e-12)).sum(axis=0)
+    p = p_values(at_least, len(nulls), ~np.isnan(observed))
+    directed = estimator.is_directed(task.options)
+    family = p if directed else np.where(np.triu(np.ones(p.shape[1:], bool), 1), p, np.nan)
+    q = q_values(family.reshape(len(p), -1)).reshape(p.shape)
+    return {
+        "p": (MATRIX, p, described("p-value against surrogates")),
+        "q": (MATRIX, q if directed else np.fmin(q, q.swapaxes(1, 2)), described("p after FDR")),
+        "null_mean": (MATRIX, nulls.mean(axis=0), described("surrogates' mean", estimator.units)),
+    }
+
+
+def _sliding(
+    estimator: Estimator,
+    task: Task,
+    features: xr.Dataset,
+    staging: Staging,
+    settings: _Settings,
+) -> dict[str, Any]:
+    """A window that spans a change of stage is cut there, like the stage `all`."""
+    seconds, total = settings.sliding or 0, task.sources.shape[1]
+    length, step = round(seconds * task.rate), (settings.sliding_step or seconds) * task.rate
+    if not 1 <= length <= total or step < 1:
+        cause = f"sliding windows of {length} samples, {step:g} apart, do not fit its {total}"
+        raise InputError(source_name(features), cause, "Change sliding or sliding_step")
+    starts = np.rint(np.arange(int((total - length) / step) + 1) * step).astype(int)
+    held = 3 * len(starts) * len(task.nodes) ** 2
+    check_limit(source_name(features), "window values", held, MAX_LINK_WINDOWS, "Raise the step")
+    edges = np.array([start for start, _ in task.selections[0]])
+
+    def spans(start: int) -> Spans:
+        inside = edges[(edges > start) & (edges < start + length)]
+        return list(itertools.pairwise([start, *inside.tolist(), start + length]))
+
+    found = matrices(estimator, replace(task, selections=[*map(spans, starts)]))
+    return {
+        "window": ("window", features["time"].values[starts], described("window start", "s")),
+        "window_stage": ("window", staging.labels[starts], described("stage at its start")),
+        "sliding_value": (("window", *MATRIX[1:]), found[0], described("value", estimator.units)),
+    }
+
+
+def link_weights(values: Array, signed: bool) -> Array:
+    """Matrices of any method as symmetric evidence of a link: sizes, and the larger direction."""
+    values = np.abs(values) if signed else values
+    return np.asarray(np.fmax(values, np.swapaxes(values, -1, -2)))

@@ -1,0 +1,146 @@
+"""Running a function of two series on every pair, without joining samples across a break."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from tdsflow.arrays import Array
+from tdsflow.coupling.model import Spans, Task
+from tdsflow.errors import InputError, suggest
+from tdsflow.schema import Closed
+from tdsflow.timedelay.windows import FLATNESS
+
+LEAST_SAMPLES = 20
+
+
+class Options(Closed):
+    """Base of an estimator's options."""
+
+    @classmethod
+    def at_rate(cls, given: dict[str, Any], rate: float) -> Self:
+        """Validate options for series of a rate."""
+        return cls.parse(given, "parameters")
+
+
+class Estimate(NamedTuple):
+    """The value is NaN where there are too few samples, or a series does not vary."""
+
+    value: float
+    n_samples: int
+    lag: float = np.nan
+
+
+UNDEFINED = Estimate(np.nan, 0)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A selection's bouts laid end to end, each followed by one NaN to mark the break."""
+
+    rate: float
+    bouts: Spans
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two prepared series, and the other nodes by name."""
+
+    source: Any
+    target: Any
+    rate: float
+    others: dict[str, Array | None]  # None: it has no usable data here
+    nodes: list[str]
+
+    def given(self, names: str | list[str]) -> list[Array]:
+        """The nodes to condition on. `all` passes over dead ones; a named dead one is all NaN."""
+        if names == "all":
+            return [series for series in self.others.values() if series is not None]
+        for name in set(names) - set(self.nodes):
+            raise InputError("parameters", f"unknown node '{name}'", suggest(name, self.nodes))
+        chosen = [self.others[name] for name in names if name in self.others]
+        return [np.full(len(self.source), np.nan) if s is None else s for s in chosen]
+
+    @cached_property
+    def both(self) -> tuple[Array, Array]:
+        """The samples that are valid in source and target."""
+        valid = np.isfinite(self.source) & np.isfinite(self.target)
+        return self.source[valid], self.target[valid]
+
+
+def varies(*series: Array) -> bool:
+    """Whether each has enough samples, and more spread than rounding leaves."""
+    return all(len(x) >= LEAST_SAMPLES and np.ptp(x) > FLATNESS * abs(x.flat[0]) for x in series)
+
+
+def standardised(values: Array) -> Array:
+    """Z-scores along the last axis."""
+    centred = values - values.mean(axis=-1, keepdims=True)
+    return np.asarray(centred / centred.std(axis=-1, keepdims=True))
+
+
+def unbroken(reach: int, *series: Array) -> Array:
+    """The times at which all series are valid, and have been for `reach` samples."""
+    times = np.arange(len(series[0]))
+    broken = np.logical_or.reduce([np.isnan(x) for x in series])
+    return np.flatnonzero(times - np.maximum.accumulate(np.where(broken, times, -1)) > reach)
+
+
+def past(series: Array, times: Array, first: int, count: int) -> Array:
+    """Rows of a series at `first`, `first` + 1 and so on samples before each time."""
+    return np.asarray(series[times - np.arange(first, first + count)[:, None]])
+
+
+def in_samples(seconds: float | None, rate: float, default: int, least: int = 1) -> int:
+    """A duration that an option gives in seconds."""
+    if seconds is not None and round(seconds * rate) < least:
+        cause = f"{seconds:g} s is under {least} samples at {rate:g} Hz"
+        raise InputError("parameters", cause, "Give a longer time, or check the rate")
+    return default if seconds is None else round(seconds * rate)
+
+
+Prepare = Callable[[Array, Layout, Any], Any]
+
+
+def pairwise(
+    estimate: Callable[[Pair, Any], Estimate],
+    prepare: Prepare = lambda series, layout, options: series,
+    prepare_target: Prepare | None = None,
+) -> Callable[[Task, bool], Array]:
+    """An estimator's `run`. Each node is prepared once, as a source and as a target."""
+
+    def run(task: Task, directed: bool) -> Array:
+        count = len(task.nodes)
+        found = np.full((3, len(task.selections), count, count), np.nan)
+        links = itertools.permutations if directed else itertools.combinations
+        for index, spans in enumerate(task.selections):
+            ends = np.cumsum([stop - start + 1 for start, stop in spans]).tolist()
+            layout = Layout(task.rate, [(a, b - 1) for a, b in itertools.pairwise([0, *ends])])
+            plain = _laid_out(task.sources, spans)
+            sources = targets = _prepared(plain, prepare, layout, task.options)
+            if task.targets is not task.sources or prepare_target:
+                own = _laid_out(task.targets, spans)
+                targets = _prepared(own, prepare_target or prepare, layout, task.options)
+            for i, j in links(range(count), 2):
+                if sources[i] is not None and targets[j] is not None:
+                    others = {n: plain[k] for k, n in enumerate(task.nodes) if k not in (i, j)}
+                    pair = Pair(sources[i], targets[j], task.rate, others, task.nodes)
+                    found[:, index, i, j] = estimate(pair, task.options)
+        return found
+
+    return run
+
+
+def _laid_out(values: Array, spans: Spans) -> list[Array | None]:
+    gap = np.full((len(values), 1), np.nan)
+    parts = [part for start, stop in spans for part in (values[:, start:stop], gap)]
+    return [row if varies(row[~np.isnan(row)]) else None for row in np.hstack(parts or [gap])]
+
+
+def _prepared(
+    rows: list[Array | None], prepare: Prepare, layout: Layout, options: Any
+) -> list[Any]:
+    return [None if row is None else prepare(row, layout, options) for row in rows]

@@ -1,0 +1,128 @@
+"""The estimators by name. `docs/coupling.md` gives their sources and departures."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal, cast
+
+import numpy as np
+from pydantic import create_model
+
+from tdsflow.arrays import Array, runs
+from tdsflow.coupling import cross_frequency as cross
+from tdsflow.coupling import information, phase, spectral, stability, time_domain
+from tdsflow.coupling.model import Estimator
+from tdsflow.coupling.pairs import UNDEFINED, Estimate, Layout, Options, Pair, pairwise, varies
+from tdsflow.coupling.phase import of_phases
+from tdsflow.coupling.spectral import of_spectra
+from tdsflow.errors import InputError
+from tdsflow.features.analytic import analytic
+
+_PLAIN, _correlation = Options.at_rate, partial(pairwise, time_domain.correlation)
+_spectral = partial(Estimator, options=spectral.Spectral.at_rate, takes="signals")
+_phase = partial(Estimator, options=phase.Banded.at_rate, takes="signals")
+_envelope = partial(Estimator, options=cross.Envelopes.at_rate, takes="signals", signed=True)
+_two_bands = partial(Estimator, options=cross.TwoBands.at_rate, takes="signals", directed=True)
+_causal = partial(Estimator, directed=True, finds_leader=True, units="nats")
+
+ESTIMATORS: dict[str, Estimator] = {
+    "tds": Estimator(
+        stability.run, stability.options, units="%", has_lag=True, adapt=stability.adapt
+    ),
+    "correlation": Estimator(_correlation(), _PLAIN, signed=True),
+    "partial_correlation": Estimator(
+        pairwise(time_domain.partial_correlation), time_domain.Partial.at_rate, signed=True
+    ),
+    "cross_correlation": Estimator(
+        pairwise(time_domain.cross_correlation),
+        time_domain.Lagged.at_rate,
+        signed=True,
+        has_lag=True,
+    ),
+    "cosine": Estimator(pairwise(time_domain.cosine), _PLAIN, signed=True),
+    "distance_correlation": Estimator(pairwise(time_domain.distance_correlation), _PLAIN),
+    "coherence": _spectral(of_spectra(spectral.coherence)),
+    "imaginary_coherence": _spectral(
+        of_spectra(spectral.imaginary_coherence), directed=True, signed=True, finds_leader=True
+    ),
+    "plv": _phase(of_phases(phase.plv)),
+    "iplv": _phase(of_phases(phase.iplv)),
+    "pli": _phase(of_phases(phase.pli)),
+    "dpli": _phase(of_phases(phase.dpli), directed=True, finds_leader=True),
+    "wpli": _spectral(of_spectra(spectral.wpli)),
+    "dwpli": _spectral(of_spectra(spectral.dwpli)),
+    "rho_index": _phase(of_phases(phase.rho_index), options=phase.Binned.at_rate),
+    "aec": _envelope(_correlation(cross.slow(np.abs), cross.fast(np.abs))),
+    "pec": _envelope(_correlation(cross.slow(cross.power), cross.fast(cross.power))),
+    "esc": _two_bands(_correlation(cross.slow(np.real), cross.fast(np.abs)), signed=True),
+    "nesc": _two_bands(_correlation(cross.slow_cosine, cross.fast(np.abs)), signed=True),
+    "pac": _two_bands(of_phases(phase.plv, cross.slow_phasor, cross.envelope_phasor)),
+    "glm_pac": _two_bands(pairwise(cross.glm_pac, cross.slow_phasor, cross.fast(np.abs))),
+    "biplv": _two_bands(of_phases(phase.plv, cross.summed_phasors, cross.phasor_at_sum)),
+    "mutual_information": Estimator(
+        pairwise(information.mutual_information), information.Mutual.at_rate, units="nats"
+    ),
+    "granger": _causal(pairwise(time_domain.granger), time_domain.Granger.at_rate, units="1"),
+    "transfer_entropy": _causal(
+        pairwise(information.transfer_entropy), information.Transfer.at_rate, has_lag=True
+    ),
+    "symbolic_transfer_entropy": _causal(
+        pairwise(information.symbolic_transfer_entropy, information.symbols),
+        information.Symbolic.at_rate,
+        has_lag=True,
+    ),
+    "ordinal_similarity": Estimator(
+        pairwise(information.ordinal_similarity, information.symbols), information.Ordinal.at_rate
+    ),
+}
+_BUILT_IN = frozenset(ESTIMATORS)
+
+
+def register_estimator(
+    name: str,
+    function: Callable[..., float],
+    *,
+    directed: bool = False,
+    signed: bool = False,
+    takes: Literal["features", "signals"] = "features",
+) -> None:
+    """Make a function of two series a method of `estimate_coupling`.
+
+    Args:
+        name: What to call it. A built-in method cannot be replaced.
+        function: Called as `function(source, target)` on each stretch of 20 or more samples that
+            has no gap and lies in one stage. The results are averaged, weighted by length. Its
+            keyword arguments become the method's options, and one named `rate` is given the rate.
+        directed: Whether it must be called both ways round.
+        signed: Whether a negative value is as much a link as a positive one.
+        takes: With `signals` the method has the option `band`, and is given filtered series.
+    """
+    if name in _BUILT_IN:
+        raise InputError("register_estimator", f"'{name}' is built in", "Choose another name")
+    own = list(inspect.signature(function).parameters.values())[2:]
+    fields: dict[str, Any] = {
+        p.name: (Any, ... if p.default is p.empty else p.default)
+        for p in own
+        if p.name not in ("rate", "band") and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+    }
+    base = phase.Banded if takes == "signals" else Options
+    model = cast(type[Options], create_model(name, __base__=base, **fields))
+
+    def prepare(series: Array, layout: Layout, options: Any) -> Array:
+        band = getattr(options, "band", None)
+        return series if band is None else analytic(series, layout.rate, band).real
+
+    def estimate(pair: Pair, options: Any) -> Estimate:
+        known = dict(options) | {"rate": pair.rate}
+        arguments = {p.name: known[p.name] for p in own if p.name in known}
+        spans = runs(np.isfinite(pair.source + pair.target))
+        stretches = [(pair.source[a:b].copy(), pair.target[a:b].copy()) for a, b in spans]
+        found = [(function(x, y, **arguments), len(x)) for x, y in stretches if varies(x, y)]
+        if not found:
+            return UNDEFINED
+        values, sizes = zip(*found, strict=True)
+        return Estimate(float(np.average(values, weights=sizes)), sum(sizes))
+
+    ESTIMATORS[name] = Estimator(
+        pairwise(estimate, prepare), model.at_rate, directed, signed, takes
+    )

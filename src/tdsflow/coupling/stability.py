@@ -1,0 +1,56 @@
+"""TDS as an entry of the registry. Its values are those of `tds`."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tdsflow.arrays import Array
+from tdsflow.coupling.model import Task
+from tdsflow.errors import InputError
+from tdsflow.features.dataset import as_amplitude
+from tdsflow.parameters import USED_BY, Parameters, resolve
+from tdsflow.significance.uncertainty import typical_delay
+from tdsflow.timedelay.delays import best_lags, compute_delays
+from tdsflow.timedelay.links import link_pairs
+from tdsflow.timedelay.stability import check_verdicts_possible, verdicts
+from tdsflow.timedelay.windows import lay_out
+
+KEYS = {*USED_BY["delays"], *USED_BY["stability"]} - {"stages", "drop_last_epoch"}
+
+
+def options(given: dict[str, Any], rate: float) -> Parameters:
+    """A preset, and changes to its delays and stability."""
+    changes = {key: value for key, value in given.items() if key != "preset"}
+    parameters = resolve(given.get("preset", "robust"), changes)
+    for key in set(changes) - KEYS:
+        raise InputError("parameters", f"{key} has no effect here", "Leave it out, or call tds")
+    return parameters
+
+
+def adapt(features: xr.Dataset, parameters: Parameters) -> xr.Dataset:
+    """Give the errors and warnings that `tds` gives, and take roots if the preset does."""
+    check_verdicts_possible(compute_delays(features, parameters), parameters)
+    return as_amplitude(features) if parameters.band_scale == "amplitude" else features
+
+
+def run(task: Task, directed: bool) -> Array:
+    """A window belongs to the selection in which it starts, as the method defines."""
+    parameters, count = task.options, len(task.nodes)
+    windows = lay_out(task.sources.shape[1], task.rate, parameters, "features")
+    pairs = link_pairs(count)
+    delays, _ = best_lags(task.sources, task.targets, pairs, windows, parameters)
+    stable = verdicts(delays, parameters)
+    found = np.full((3, len(task.selections), count, count), np.nan)
+    overhang = (windows.length - 1) * parameters.drop_transitions
+    for index, spans in enumerate(task.selections):
+        own = np.zeros(len(windows.starts), bool)
+        for start, stop in spans:
+            own[slice(*np.searchsorted(windows.starts, [start, stop - overhang]))] = True
+        hits, judged = (stable[:, own] == 1).sum(axis=1), (stable[:, own] >= 0).sum(axis=1)
+        found[:, index, pairs[:, 0], pairs[:, 1]] = (
+            100 * hits / np.where(judged, judged, np.nan),
+            judged * round(parameters.step * task.rate),
+            typical_delay(delays[:, own], stable[:, own]),
+        )
+    return found

@@ -1,0 +1,186 @@
+"""Temporal orders and the causal vector (Młyńczak), and the tachogram that they start from."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.lib.stride_tricks import sliding_window_view
+from pydantic import NonNegativeFloat, PositiveFloat
+
+from tdsflow.arrays import Array, runs
+from tdsflow.coupling.pairs import in_samples, standardised
+from tdsflow.coupling.signals import on_grid, only, signal_node
+from tdsflow.errors import InputError, lookup
+from tdsflow.features.dataset import Node, rate_of
+from tdsflow.features.extract import extract_features
+from tdsflow.features.finished import load_features
+from tdsflow.features.kinds import KINDS, Series
+from tdsflow.features.rates import plausible_beats
+from tdsflow.limits import MAX_SIGNAL_SAMPLES, check_limit
+from tdsflow.provenance import described, provenance, source_name
+from tdsflow.recordings.reader import open_recording
+from tdsflow.schema import Closed
+
+RATE = 25  # Hz
+_BLOCK = 2000  # segments in memory at a time
+
+
+class _Kernel(NamedTuple):
+    compare: Callable[[Array, Array], Array]
+    meaning: str
+    best: int = -1  # 1 if the largest value is the best fit
+    transform: Callable[[Array], Array] = np.asarray
+
+
+def _adjusted_r_squared(x: Array, y: Array) -> Array:
+    length = x.shape[1]
+    r = np.einsum("ij,ij->i", x, y) / length
+    return np.asarray(1 - (1 - r**2) * (length - 1) / (length - 2))
+
+
+# Distances are per sample, or the paper's threshold of 0.15 could never be met.
+KERNELS = {
+    "linear": _Kernel(_adjusted_r_squared, "adjusted R²", 1, standardised),
+    "manhattan": _Kernel(lambda x, y: np.abs(x - y).mean(axis=1), "Manhattan distance"),
+    "fourier": _Kernel(
+        lambda x, y: np.linalg.norm(x - y, axis=1),
+        "Fourier distance",
+        transform=lambda x: np.fft.rfft(x, norm="forward"),
+    ),
+}
+SCALINGS: dict[str, Callable[[Array], Array]] = {
+    "none": np.asarray,
+    "uniform": lambda x: (x - x.min(axis=1, keepdims=True)) / np.ptp(x, axis=1, keepdims=True),
+    "gaussian": standardised,
+}
+
+
+class _Options(Closed):
+    segment: PositiveFloat
+    shifts: tuple[float, float]
+    threshold: float | None
+    step: PositiveFloat | None
+    shift_step: PositiveFloat | None
+    max_jump: NonNegativeFloat
+
+
+def temporal_orders(
+    data: Any,
+    first: str | None = None,
+    second: str | None = None,
+    *,
+    rate: float | None = None,
+    kernel: str = "linear",
+    scaling: str = "gaussian",
+    segment: float = 10,
+    shifts: tuple[float, float] = (-2, 2),
+    threshold: float | None = None,
+    step: float | None = None,
+    shift_step: float | None = None,
+    max_jump: float = 0.2,
+) -> xr.Dataset:
+    """How well a segment of one series matches another at each shift, through time.
+
+    A positive shift means that the first series is ahead. With the tachogram first, a minus thus
+    means that tidal volume is ahead, as in the paper.
+
+    Args:
+        data: The result of `tachogram`, or anything that `load_features` takes, with its `rate`.
+        first: The series that stays in place; by default the first node.
+        second: The series that is shifted; by default the second node.
+        kernel: `linear` (adjusted R²), `manhattan` or `fourier`.
+        scaling: Of each segment: `none`, `uniform` (0 to 1) or `gaussian` (z-scores).
+        segment: Its length in seconds.
+        shifts: The least and the greatest, in seconds.
+        threshold: The fit that the causal vector must reach. The paper takes 0.9 and 0.15.
+        step: Seconds between segments; one sample by default, like `shift_step`.
+        max_jump: A stable part ends where the causal vector jumps by more seconds than this.
+
+    Returns:
+        The map `fit(time, shift)` and `causal_vector(time)`, with its `mean`, `sd`,
+        `longest_stable` part in seconds, and `ratio`: the percentage of the signal that it covers.
+    """
+    chosen, scale = lookup(KERNELS, kernel, "kernel"), lookup(SCALINGS, scaling, "scaling")
+    given = {"segment": segment, "shifts": shifts, "threshold": threshold, "max_jump": max_jump}
+    options = _Options.parse(given | {"step": step, "shift_step": shift_step}, "parameters")
+    features = load_features(data, rate=rate)
+    source, names, rate = source_name(features), features["node"].values.tolist(), rate_of(features)
+    if len(names) < 2 or (first is None) != (second is None):
+        raise InputError(source, "two series are needed", "Give two, and name both or neither")
+    pair = [first, second] if first and second else names[:2]
+    x, y = only(features, pair)["value"].values
+    length, hop = in_samples(segment, rate, 0, 4), in_samples(step, rate, 1)
+    least, most = (round(shift * rate) for shift in options.shifts)
+    lags = np.arange(least, most + 1, in_samples(shift_step, rate, 1))
+    starts = np.arange(max(0, -least), len(x) - length - max(0, most) + 1, hop)
+    if len(lags) < 2 or len(starts) < 2:
+        cause = (
+            f"segments of {segment:g} s and shifts of {list(shifts)} s do not fit at {rate:g} Hz"
+        )
+        raise InputError(source, cause, "Give rising shifts and a longer signal, or check the rate")
+    check_limit(source, "map cells", len(starts) * len(lags), MAX_SIGNAL_SAMPLES, "Raise the step")
+
+    def segments(series: Array, places: Array) -> Array:
+        rows = sliding_window_view(series, length)[places]
+        rows[np.ptp(rows, axis=1) == 0] = np.nan
+        return chosen.transform(scale(rows))
+
+    fit = np.empty((len(starts), len(lags)))
+    for block in np.array_split(np.arange(len(starts)), 1 + len(starts) // _BLOCK):
+        places, index = np.unique(starts[block] + lags[:, None], return_inverse=True)
+        own, others = segments(x, starts[block]), segments(y, places)
+        fit[block] = np.transpose([chosen.compare(own, others[i]) for i in index])
+    merit = chosen.best * fit
+    passes = merit.max(axis=1) >= (-np.inf if threshold is None else chosen.best * threshold)
+    vector = np.where(passes, lags[merit.argmax(axis=1)] / rate, np.nan)
+    times = features["time"].values[starts] + segment / 2
+    used = options.model_dump() | {"kernel": kernel, "scaling": scaling}
+    return xr.Dataset(
+        {
+            "fit": (("time", "shift"), fit, described(chosen.meaning)),
+            "causal_vector": ("time", vector, described("shift of the best fit", "s")),
+        }
+        | _summary(vector, hop / rate, len(x) / rate, max_jump),
+        {
+            "time": ("time", times, described("centre of the first series' segment", "s")),
+            "shift": ("shift", lags / rate, described(f"lead of {pair[0]} over {pair[1]}", "s")),
+        },
+        provenance([features], recording=source, parameters=used, best=chosen.best),
+    )
+
+
+def _summary(vector: Array, step: float, duration: float, max_jump: float) -> dict[str, Any]:
+    found = vector[~np.isnan(vector)]
+    steady = runs(np.abs(np.diff(vector)) <= max_jump + 1e-9)
+    longest = max((stop - start + 1 for start, stop in steady), default=min(1, len(found)))
+    return {
+        "mean": ((), found.mean() if len(found) else np.nan, described("mean causal vector", "s")),
+        "sd": ((), found.std(ddof=1) if len(found) > 1 else np.nan, described("its SD", "s")),
+        "longest_stable": ((), longest * step, described("longest stable part", "s")),
+        "ratio": ((), 100 * len(found) * step / duration, described("share of the signal", "%")),
+    }
+
+
+def tachogram(
+    recording: Any, ecg: str, beside: str | Sequence[str] = (), *, rate: float | None = None
+) -> xr.Dataset:
+    """The node `RR` in ms at 25 Hz, from the channel `ecg`, with the channels `beside` it.
+
+    Each interval stands at the beat that closes it, and a cubic spline joins them within each
+    stretch of plausible beats. `recording` and `rate` are as for `read_recording`.
+    """
+    from scipy.interpolate import CubicSpline
+
+    recording = open_recording(recording, rate)
+    times, intervals = plausible_beats(extract_features(recording, {ecg: "ecg"}))
+    grid = recording.origin + np.arange(int(recording.channel(ecg).duration * RATE)) / RATE
+    curve = np.full(len(grid), np.nan)
+    for start, stop in runs(~np.isnan(intervals)):
+        if stop - start > 3:
+            inside = slice(*np.searchsorted(grid, times[[start, stop - 1]]))
+            curve[inside] = CubicSpline(times[start:stop], intervals[start:stop])(grid[inside])
+    nodes = [Node("RR", "heart", ecg, Series(1000 * curve, "interval between beats", "ms"))]
+    for label in [beside] if isinstance(beside, str) else beside:
+        nodes.append(signal_node(recording.channel(label), RATE, KINDS["resp"].flat_seconds or 1))
+    return on_grid(nodes, recording, len(grid), RATE)

@@ -1,0 +1,55 @@
+"""What every descriptor is given: a node's unbroken stretches in one stage, and the options."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from pydantic import Field, PositiveFloat
+
+from tdsflow.arrays import Array
+from tdsflow.schema import Closed, Texts
+
+Values = dict[str, float]
+
+
+class DescriptorOptions(Closed):
+    """Keyword arguments of `node_descriptors`, and keys of `descriptors` in the config."""
+
+    measures: Texts | None = None
+    """Entries of the table in `docs/descriptors.md`; by default all."""
+    dimension: int = Field(2, ge=1, le=10)
+    """The template length m of the sample, approximate and multiscale entropies."""
+    tolerance: PositiveFloat = 0.2
+    """Their r, in SDs of the node in that stage."""
+    multiscale_tolerance: PositiveFloat = 0.15
+    """The same for the multiscale entropies, which keep it at every scale."""
+    scales: int = Field(5, ge=1, le=50)
+    """Their largest scale, in samples."""
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """Series without gaps, each within one bout. Nothing may be joined from one to the next."""
+
+    parts: list[Array]
+
+    @property
+    def pooled(self) -> Array:
+        """All values, for what does not depend on their order."""
+        return np.concatenate([np.empty(0), *self.parts])
+
+    def standardised(self) -> "Stretches":
+        """In SDs of all the stretches together."""
+        mean, spread = self.pooled.mean(), self.pooled.std()
+        return Stretches([(part - mean) / spread for part in self.parts])
+
+    def templates(self, length: int, step: int = 1) -> Array:
+        """Runs of `length` values as rows, `step` apart."""
+        rows = [sliding_window_view(p, length)[::step] for p in self.parts if len(p) >= length]
+        return np.concatenate([np.empty((0, length)), *rows])
+
+    def coarse(self, scale: int, offset: int) -> "Stretches":
+        """Means of `scale` values, starting `offset` into each stretch."""
+        return Stretches(
+            [Stretches([p[offset:]]).templates(scale, scale).mean(1) for p in self.parts]
+        )

@@ -1,0 +1,124 @@
+"""Figures that set methods, and variants of TDS, side by side."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tdsflow.figures.matrix import draw_matrix, panel_size
+from tdsflow.figures.style import (
+    BLUE,
+    GREY,
+    PALETTE,
+    RED,
+    chosen_stages,
+    label_ticks,
+    panels,
+    plain,
+    stage_label,
+    titled,
+)
+
+_SIMULATED = xr.Dataset(attrs={"simulated": 1})
+_HIGHLIGHTED = ("tds", "cross_correlation", "granger", "transfer_entropy", "coherence")
+
+
+def _draw_table(axis: Axes, table: pd.DataFrame, title: str) -> None:
+    axis.imshow(table, "viridis", vmin=0, vmax=1, aspect="auto")
+    label_ticks(axis.xaxis, [name.replace("_", " ") for name in table.columns], rotation=30)
+    label_ticks(axis.yaxis, list(table.index))
+    for row, column in np.argwhere(table.notna().to_numpy()):
+        value = table.iloc[row, column]
+        colour = "white" if value < 0.6 else "black"
+        axis.text(column, row, f"{value:.2f}", ha="center", va="center", fontsize=8, color=colour)
+    axis.set_title(title, fontsize=10)
+
+
+def plot_known_truth(scores: pd.DataFrame) -> Figure:
+    """Each method's scores on each system, averaged over noises and lengths."""
+    figure = Figure(figsize=(10.5, 8), layout="constrained")
+    axes = figure.subplot_mosaic(
+        [["roc_area", "direction"], ["roc_area", "delay"]], height_ratios=[8, 5]
+    )
+    titles = {"roc_area": "ROC area for finding links (0.5 is chance)"}
+    titles |= {"direction": "right direction (0.5 is chance)", "delay": "delay right within 1 s"}
+    for score, title in titles.items():
+        table = scores.pivot_table(score, "method", "system", sort=False)
+        if table.empty:
+            axes[score].remove()
+        else:
+            _draw_table(axes[score], table.loc[table.mean(axis=1).sort_values().index[::-1]], title)
+    return titled(figure, _SIMULATED, "Known truth")
+
+
+def plot_difficulty(scores: pd.DataFrame) -> Figure:
+    """ROC area against noise and against length, for each system."""
+    systems = scores["system"].unique()
+    figure, axes = panels(2 * len(systems), 2.1, 2.4, columns=len(systems), sharey=True)
+    cells = [(x, system) for x in ("noise", "length") for system in systems]
+    for axis, (x, system) in zip(axes, cells, strict=True):
+        table = scores[scores["system"] == system].pivot_table("roc_area", x, "method")
+        axis.plot(table.to_numpy(), color=GREY, linewidth=0.5, alpha=0.5)
+        for method, colour in zip(_HIGHLIGHTED, PALETTE, strict=False):
+            if method in table:
+                width = 2.5 if method == "tds" else 1.2
+                axis.plot(table[method].to_numpy(), ".-", color=colour, lw=width, label=method)
+        label_ticks(axis.xaxis, [f"{value:g}" for value in table.index])
+        axis.set_xlabel("noise (SD / input's)" if x == "noise" else "length (s)")
+        axis.set_title(system.replace("_", " "), fontsize=10)
+    for axis in axes[:: len(systems)]:
+        axis.set_ylabel("ROC area")
+    if (legend := axes[0].get_legend_handles_labels())[0]:
+        figure.legend(*legend, loc="outside lower center", ncols=5, frameon=False)
+    return titled(figure, _SIMULATED, "Noise and length; the other methods are grey")
+
+
+def plot_method(result: xr.Dataset, method: str, units: str) -> Figure:
+    """One method's `value` by stage, on one scale. Sources are in rows."""
+    stages, nodes = chosen_stages(result, None), result["source"].values.tolist()
+    size, values = 0.68 * panel_size(len(nodes)), result["value"].sel(stage=stages).values
+    figure, axes = panels(len(stages), size, size, columns=4 if len(nodes) <= 12 else 2)
+    low, high = (np.nanmin(values), np.nanmax(values)) if np.isfinite(values).any() else (0, 1)
+    signed = low < -0.2 * high
+    limits = (-max(high, -low), max(high, -low)) if signed else (low, high)
+    for axis, stage, matrix in zip(axes, stages, values, strict=True):
+        image = draw_matrix(axis, matrix, nodes, limits, "RdBu_r" if signed else "viridis", None)
+        axis.set_title(stage_label(stage), fontsize=10)
+    figure.colorbar(image, ax=axes, label="value" if units == "1" else units, shrink=0.7)
+    return titled(figure, result, method)
+
+
+def plot_agreement(agreement: pd.DataFrame, result: xr.Dataset) -> Figure:
+    """Rank correlations between methods."""
+    figure, (axis,) = panels(1, 8, 7.5)
+    image = draw_matrix(
+        axis, agreement.to_numpy(), list(agreement.index), (-1, 1), "RdBu_r", "{:.1f}"
+    )
+    figure.colorbar(image, ax=axis, label="Spearman's correlation over links", shrink=0.6)
+    return titled(figure, result, "Agreement between methods")
+
+
+def plot_specification_curve(table: pd.DataFrame, criterion: str, result: xr.Dataset) -> Figure:
+    """One claim's measure under each specification, sorted, above the choices that make it."""
+    table = table.dropna(subset="value")
+    choices = [(key, v) for key in table.columns[1:-2] for v in table[key].unique()]
+    table = table.sort_values("value", kind="stable")
+    places, holds = np.arange(len(table)), (table["holds"] == "yes").to_numpy()
+    figure = Figure(figsize=(10, 3 + 0.19 * len(choices)), layout="constrained")
+    top, bottom = figure.subplots(2, sharex=True, height_ratios=[11, len(choices)])
+    for own, colour, label in ((holds, BLUE, "holds"), (~holds, RED, "does not hold")):
+        share = f"{label} ({own.mean():.0%})"
+        top.plot(places[own], table["value"][own], ".", color=colour, markersize=4, label=share)
+        for row, (key, value) in enumerate(choices):
+            chosen = places[own & (table[key] == value).to_numpy()]
+            bottom.vlines(chosen, row - 0.35, row + 0.35, color=colour, linewidth=0.6)
+    label_ticks(bottom.yaxis, [f"{key}: {value}" for key, value in choices], 8)
+    bottom.set(xlabel="specifications, sorted by the measure", ylim=(len(choices) - 0.4, -0.6))
+    top.set_title(plain(criterion), fontsize=10)
+    top.set_ylabel("measure")
+    top.legend(frameon=False, markerscale=3)
+    for axis in (top, bottom):
+        axis.spines[["top", "right"]].set_visible(False)
+        axis.margins(x=0.005)
+    return titled(figure, result, f"Specification curve of {table['claim'].iloc[0]}")

@@ -1,0 +1,24 @@
+"""The temporal-order map with its causal vector (Młyńczak's Figs. 1 to 3)."""
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from tdsflow.figures.style import RED, panels, plain, titled
+
+
+def plot_temporal_orders(orders: xr.Dataset) -> Figure:
+    """The result of `temporal_orders`. The darker, the better the fit."""
+    figure, (axis,) = panels(1, 9, 3.2)
+    times, shifts = orders["time"].values, orders["shift"].values
+    image = axis.imshow(
+        orders["fit"].values.T,
+        "cividis_r" if orders.attrs["best"] > 0 else "cividis",
+        origin="lower",
+        aspect="auto",
+        extent=(times[0], times[-1], shifts[0], shifts[-1]),
+    )
+    axis.plot(times, orders["causal_vector"], ".", color=RED, markersize=2, label="causal vector")
+    axis.set(xlabel="time (s)", ylabel=plain(f"{orders['shift'].attrs['long_name']} (s)"))
+    axis.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, markerscale=5)
+    figure.colorbar(image, ax=axis, label=orders["fit"].attrs["long_name"])
+    return titled(figure, orders, "Temporal orders")

@@ -1,0 +1,93 @@
+"""The registry of measures of a sequence of states. No step or word crosses a gap."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import entr
+from sklearn import metrics
+
+from tdsflow.arrays import Array, runs
+from tdsflow.recordings.stage_labels import UNSCORED
+
+_LONGEST_WORD = 10
+
+
+class States(NamedTuple):
+    """A state from 0, or -1 for none, and a stage for each window; `step` is in seconds."""
+
+    labels: Array
+    stages: Array
+    step: float
+
+    def words(self, length: int) -> Array:
+        """Every unbroken run of so many states."""
+        words = sliding_window_view(np.append(self.labels, np.full(length, -1)), length)
+        return np.asarray(words[(words >= 0).all(axis=1)])
+
+    def steps(self) -> Array:
+        """How often each state (row) is followed by each."""
+        counts = np.zeros((self.labels.max() + 1,) * 2)
+        np.add.at(counts, tuple(self.words(2).T), 1)
+        return counts
+
+
+class Measure(NamedTuple):
+    """It gives one value, one for each state, or one for each pair of states."""
+
+    compute: Callable[[States], Array | float]
+    long_name: str
+    units: str = "1"
+
+
+def _dwell_time(states: States) -> Array:
+    visits = [runs(states.labels == state) for state in range(states.labels.max() + 1)]
+    return states.step * np.array([np.diff(own).mean() for own in visits])
+
+
+def _share(part: Array, whole: Array) -> Array:
+    return np.asarray(part / np.where(whole > 0, whole, np.nan))
+
+
+def _transition_matrix(states: States) -> Array:
+    return _share(states.steps(), states.steps().sum(axis=1, keepdims=True))
+
+
+def _entropy_rate(states: States) -> Array:
+    surprise = np.nansum(entr(_transition_matrix(states)), axis=1)
+    return _share(surprise @ states.steps().sum(axis=1), states.steps().sum())
+
+
+def _complexity(states: States) -> float:
+    return sum(len(np.unique(states.words(n + 1), axis=0)) for n in range(_LONGEST_WORD))
+
+
+def _agreement(score: Callable[[Array, Array], float]) -> Callable[[States], float]:
+    def compute(states: States) -> float:
+        both = (states.labels >= 0) & (states.stages != UNSCORED)
+        scored = states.stages[both]
+        return score(scored, states.labels[both]) if len(set(scored)) > 1 else np.nan
+
+    return compute
+
+
+SEQUENCE_MEASURES = {
+    "dwell_time": Measure(_dwell_time, "mean length of a visit", "s"),
+    "occupancy": Measure(
+        lambda s: np.bincount(s.words(1)[:, 0]) / len(s.words(1)), "share of the windows"
+    ),
+    "flexibility": Measure(
+        lambda s: 1 - _share(s.steps().trace(), s.steps().sum()), "share of steps that change state"
+    ),
+    "transition_matrix": Measure(_transition_matrix, "probability of the next state"),
+    "entropy_rate": Measure(_entropy_rate, "entropy of the next state, given this one", "nats"),
+    "complexity": Measure(_complexity, f"distinct words of 1 to {_LONGEST_WORD} states"),
+    "stage_rand_index": Measure(
+        _agreement(metrics.adjusted_rand_score), "adjusted Rand index of states and stages"
+    ),
+    "stage_information": Measure(
+        _agreement(metrics.normalized_mutual_info_score),
+        "normalised mutual information of states and stages",
+    ),
+}

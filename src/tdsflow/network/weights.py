@@ -1,0 +1,50 @@
+"""The result of any method as undirected weights that are not negative."""
+
+import numpy as np
+import xarray as xr
+
+from tdsflow.arrays import Array
+from tdsflow.coupling.estimate import link_weights
+from tdsflow.errors import InputError
+from tdsflow.network.options import NetworkOptions
+from tdsflow.parameters import THRESHOLD
+from tdsflow.provenance import source_name
+from tdsflow.timedelay.links import MATRIX, to_matrix
+
+
+def _values(result: xr.Dataset) -> xr.DataArray:
+    for name in ("strength", "value"):
+        if name in result and result[name].dims == MATRIX:
+            return result[name]
+    remedy = "Give the result of tds, link_significance or estimate_coupling"
+    raise InputError(source_name(result), "it has no matrix for each stage", remedy)
+
+
+def _weights(values: Array, result: xr.Dataset) -> Array:
+    weights = np.maximum(link_weights(values, bool(result.attrs.get("signed"))), 0)
+    return np.where(np.eye(values.shape[-1], dtype=bool), np.nan, weights)
+
+
+def units_of(result: xr.Dataset) -> str:
+    """The method's unit."""
+    return str(_values(result).attrs.get("units", "%" if "strength" in result else "1"))
+
+
+def stage_weights(result: xr.Dataset) -> Array:
+    """By stage, source and target. NaN is a link without data, and the diagonal."""
+    return _weights(_values(result).values, result)
+
+
+def window_weights(result: xr.Dataset) -> Array:
+    """By window, source and target. For TDS, a window's weight is its verdict: 0 or 100."""
+    if "stable" in result:
+        return to_matrix(100 * result["stable"].values.T.astype(float))
+    if "sliding_value" in result:
+        return _weights(result["sliding_value"].values, result)
+    remedy = "Give the result of tds, or of estimate_coupling with sliding="
+    raise InputError(source_name(result), "it has no values for single windows", remedy)
+
+
+def level_of(result: xr.Dataset, options: NetworkOptions) -> float | None:
+    """The weight above which there is a link. Only TDS has a customary one."""
+    return THRESHOLD if options.level is None and units_of(result) == "%" else options.level

@@ -1,0 +1,81 @@
+"""The methods on simulated systems whose links are known, and the check of temporal orders."""
+
+import itertools
+import time
+import zlib
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from sklearn.metrics import roc_auc_score
+
+from tdsflow.coupling.estimate import link_weights, matrices
+from tdsflow.coupling.model import Task
+from tdsflow.coupling.registry import ESTIMATORS
+from tdsflow.coupling.temporal_orders import KERNELS, tachogram, temporal_orders
+from tdsflow.simulate.paced import SHIFTS, simulate_paced
+from tdsflow.simulate.systems import Trial, simulate_system
+from tdsflow.study.methods import Methods
+
+_PAIRS = list(itertools.combinations(range(3), 2))
+
+
+def known_truth(
+    system: str,
+    methods: Methods,
+    noises: Sequence[float],
+    lengths: Sequence[int],
+    trials: int,
+    seed: int,
+) -> pd.DataFrame:
+    """A row for each noise, length and method. All methods get the same trials."""
+    rows = []
+    for noise, length in itertools.product(noises, lengths):
+        rng = np.random.default_rng([seed, zlib.crc32(f"{system} {noise:g} {length}".encode())])
+        drawn = [simulate_system(system, length, noise, rng) for _ in range(trials)]
+        for method, options in methods.items():
+            cell = {"system": system, "noise": noise, "length": length, "method": method}
+            rows.append(cell | score(method, options, drawn) | {"data": "simulated"})
+    return pd.DataFrame(rows)
+
+
+def score(method: str, options: dict[str, object], trials: Sequence[Trial]) -> dict[str, float]:
+    """ROC area, the shares of right directions and delays, and the median seconds of a trial.
+
+    A link without an estimate ranks last, and one without a direction counts as a guess.
+    """
+    estimator = ESTIMATORS[method]
+    chosen, seconds = estimator.options(options, 1.0), []
+    truth, evidence, directions, delays = [], [], [], []
+    for values, links in trials:
+        task = Task(values, values, [[(0, values.shape[1])]], 1.0, list("abc"), chosen)
+        start = time.perf_counter()
+        value, _, lag = matrices(estimator, task)[:, 0]
+        seconds.append(time.perf_counter() - start)
+        weights = link_weights(value, estimator.signed)
+        truth += [pair in links or pair[::-1] in links for pair in _PAIRS]
+        evidence += [weights[pair] for pair in _PAIRS]
+        for link, delay in links.items():
+            lead = value[link] - value[link[::-1]] if estimator.finds_leader else lag[link]
+            directions.append((np.sign(np.nan_to_num(lead)) + 1) / 2)
+            delays += [abs(lag[link] - delay) <= 1] if estimator.has_lag and delay > 0 else []
+    return {
+        "roc_area": roc_auc_score(truth, np.nan_to_num(evidence, nan=-1e9)),
+        "direction": np.mean(directions) if estimator.finds_leader or estimator.has_lag else np.nan,
+        "delay": np.mean(delays) if delays else np.nan,
+        "seconds": np.median(seconds),
+    }
+
+
+def paced_orders(seed: int) -> Iterator[tuple[dict[str, object], xr.Dataset]]:
+    """Each pace and kernel: its row of the table, and its map.
+
+    Shifts run over half a breath, within which no kernel meets the next breath or its mirror image.
+    """
+    for pace, planted in SHIFTS.items():
+        signals = tachogram(simulate_paced(pace, seed), "ECG", "Volume")
+        for kernel in KERNELS:
+            orders = temporal_orders(signals, kernel=kernel, shifts=(0, 30 / pace))
+            found = {f"{key}_ms": 1000 * orders[key].item() for key in ("mean", "sd")}
+            yield {"pace": pace, "kernel": kernel, "planted_ms": 1000 * planted} | found, orders

@@ -1,0 +1,104 @@
+"""Every estimator on the same features, and how far their networks agree."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tdsflow.arrays import mean_of_valid
+from tdsflow.coupling.cross_frequency import SLOW_BAND
+from tdsflow.coupling.estimate import estimate_coupling, link_weights
+from tdsflow.coupling.registry import ESTIMATORS
+from tdsflow.coupling.stability import KEYS
+from tdsflow.errors import lookup
+from tdsflow.parameters import Parameters
+from tdsflow.provenance import described, provenance, source_name
+from tdsflow.recordings.hypnogram import Hypnogram
+from tdsflow.timedelay.links import MATRIX, upper
+
+_STAGE_ORDER = ["wake", "light", "deep"]
+# For features at 1 Hz with delays of up to some ten seconds. The caps on samples bound the time.
+_FOR_FEATURES: dict[str, dict[str, Any]] = {
+    "granger": {"order": 10},
+    "mutual_information": {"max_samples": 1000},
+    "transfer_entropy": {"max_delay": 10, "max_samples": 1000},
+    "symbolic_transfer_entropy": {"max_delay": 10},
+    **{name: {"segment": 64} for name in ("coherence", "imaginary_coherence", "wpli", "dwpli")},
+}
+Methods = dict[str, dict[str, Any]]  # options by method
+
+
+def method_options(
+    names: Sequence[str] | None, changes: Mapping[str, Mapping[str, Any]], parameters: Parameters
+) -> Methods:
+    """The options under which the workflow runs each named method, or each there is."""
+    for name in changes:
+        lookup(ESTIMATORS, name, "method", "coupling")
+    found = {}
+    for name in names or ESTIMATORS:
+        estimator = lookup(ESTIMATORS, name, "method", "configuration")
+        usual = (
+            parameters.model_dump(include=KEYS) if name == "tds" else _FOR_FEATURES.get(name, {})
+        )
+        band = {"band": SLOW_BAND} if estimator.takes == "signals" else {}
+        found[name] = band | usual | dict(changes.get(name, {}))
+        estimator.options(found[name], 1 / parameters.feature_step)
+    return found
+
+
+def all_methods(
+    features: xr.Dataset, hypnogram: Hypnogram | None, methods: Methods, **settings: Any
+) -> xr.Dataset:
+    """`value`, `n_samples` and `excess` by method, stage, source and target.
+
+    Most methods give more by chance in a short stage than in a long one, so stages are compared
+    by `excess`: the size of the value, less its mean in a few surrogates.
+    """
+    results = [
+        estimate_coupling(features, m, hypnogram, **settings, **o) for m, o in methods.items()
+    ]
+    excess = [
+        (abs(r["value"]) if r.attrs["signed"] else r["value"]) - r["null_mean"] for r in results
+    ]
+    dims, own = ("method", *MATRIX), "the method's"
+    return xr.Dataset(
+        {
+            "value": (dims, [r["value"].values for r in results], described("coupling", own)),
+            "excess": (dims, [e.values for e in excess], described("size above chance", own)),
+            "n_samples": (
+                dims,
+                [r["n_samples"].values for r in results],
+                described("samples used"),
+            ),
+        },
+        dict(results[0].coords) | {"method": ("method", list(methods), described("method"))},
+        provenance(
+            results,
+            recording=source_name(features),
+            parameters={"method": None, "options": methods},
+        ),
+    )
+
+
+def rank_agreement(excess: xr.DataArray) -> pd.DataFrame:
+    """Spearman's correlation between methods over links: the mean of those within each stage."""
+    names, stages = excess["method"].values, excess["stage"].values.tolist()
+    links = upper(link_weights(excess.sel(stage=stages[1:] or stages).values, signed=False))
+    within = [pd.DataFrame(own.T).corr("spearman", min_periods=3) for own in links.swapaxes(0, 1)]
+    return pd.DataFrame(mean_of_valid(np.array(within), 0), names, names)
+
+
+def stage_orders(excess: xr.DataArray) -> pd.DataFrame:
+    """Each method's mean excess by stage, and whether it falls from wake to light to deep sleep."""
+    values = excess.reindex(stage=[*_STAGE_ORDER, "rem"]).values
+    links = upper(link_weights(values, signed=False))
+    shared = ~np.isnan(links[:, :3]).any(axis=1, keepdims=True)  # the same links in every stage
+    table = pd.DataFrame(
+        mean_of_valid(np.where(shared, links, np.nan)), columns=[*_STAGE_ORDER, "rem"]
+    )
+    falls = (table["wake"] > table["light"]) & (table["light"] > table["deep"])
+    table.insert(0, "method", excess["method"].values)
+    table["published_order"] = np.select([table["wake"].isna(), falls], ["no data", "yes"], "no")
+    return table

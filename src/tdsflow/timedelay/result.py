@@ -1,0 +1,20 @@
+"""The result of `tds`, put together from the stages' Datasets or from their files."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from tdsflow.artefacts import read_artefact
+from tdsflow.files import PathLike
+
+
+def combine(delays: xr.Dataset, stability: xr.Dataset, strength: xr.Dataset) -> xr.Dataset:
+    """The three artefacts as one Dataset."""
+    by_window = stability.rename(stage="window_stage").assign(delays.data_vars)
+    return strength.merge(by_window.drop_vars(["node", "system", "stage_name"]))
+
+
+def read_result(strength: PathLike) -> xr.Dataset:
+    """What `tds` would return, from a strength.nc and the artefacts beside it."""
+    names = ("delays.nc", "stability.nc", "strength.nc")
+    return combine(*(read_artefact(Path(strength).with_name(name)) for name in names))

@@ -1,0 +1,20 @@
+"""A recording's link strengths under every variant of TDS."""
+
+import warnings
+
+from tdsflow.artefacts import read_artefact, write_artefact
+from tdsflow.errors import TdsflowWarning
+from tdsflow.parameters import Parameters
+from tdsflow.study.scoring import hypnogram_of
+from tdsflow.study.sheet import Source
+from tdsflow.study.sweep import sweep
+from tdsflow.workflow.job import Job, refusing, source_fields
+
+
+def run(job: Job) -> None:
+    """From features.nc and the hypnogram to sweep.nc."""
+    with refusing(job), warnings.catch_warnings():
+        warnings.simplefilter("ignore", TdsflowWarning)  # the recording's own steps gave them
+        features, base = read_artefact(job.input.features), Parameters(**job.params.parameters)
+        hypnogram = hypnogram_of(Source(**source_fields(job)))
+        write_artefact(sweep(features, hypnogram, base, job.params.choices), job.output.artefact)

@@ -1,0 +1,64 @@
+"""The conda files, the lock file and pyproject.toml must not drift apart."""
+
+import ast
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+import yaml
+from helpers import ROOT
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tdsflow.workflow.code import PACKAGE
+
+LOCK = (ROOT / "requirements.lock").read_text().splitlines()[1:]
+RULES = "".join(path.read_text() for path in (ROOT / "workflow/rules").iterdir())
+STEPS = re.findall(r'envs/(\w+)\.yaml".*?step=(?:plan\.step\(|\{"name": )"(\w+)"', RULES, re.S)
+PROVIDERS = packages_distributions()
+
+
+def pins(name):
+    content = yaml.safe_load((ROOT / "envs" / f"{name}.yaml").read_text())
+    assert content["channels"] == ["conda-forge", "nodefaults"]
+    return content["dependencies"][-1]["pip"]
+
+
+def imported_at_start(module, seen):
+    """The other packages that importing one of our modules loads."""
+    file = PACKAGE.parent / f"{module.replace('.', '/')}.py"
+    if module in seen or not file.exists():
+        return
+    seen.add(module)
+    for node in ast.parse(file.read_text()).body:
+        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        if isinstance(node, ast.ImportFrom):
+            names = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        for name in names:
+            if name.startswith("tdsflow"):
+                yield from imported_at_start(name, seen)
+            elif (top := name.partition(".")[0]) not in sys.stdlib_module_names:
+                yield top
+
+
+@pytest.mark.parametrize(("environment", "step"), sorted(set(STEPS)))
+def test_a_rules_environment_holds_what_it_imports_at_the_locks_versions(environment, step):
+    assert set(pins(environment)) <= set(LOCK)
+    held = {pin.partition("==")[0] for pin in pins(environment)}
+    needed = set(imported_at_start(f"tdsflow.workflow.steps.{step}", set()))
+    assert {n for n in needed if not held & set(map(canonicalize_name, PROVIDERS[n]))} == set()
+
+
+def test_every_environment_and_step_is_used():
+    assert {name for name, _ in STEPS} == {path.stem for path in (ROOT / "envs").iterdir()}
+    assert {name for _, name in STEPS} == {p.stem for p in PACKAGE.glob("workflow/steps/[a-z]*.py")}
+
+
+def test_the_lock_pins_every_dependency_within_its_bounds():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    locked = dict(pin.split("==") for pin in LOCK)
+    for text in project["dependencies"] + project["optional-dependencies"]["dev"]:
+        wanted = Requirement(text)
+        assert locked[canonicalize_name(wanted.name)] in wanted.specifier
