@@ -7,11 +7,14 @@ from pathlib import Path
 from tabulate import tabulate
 
 from benchmarks.engine import kernel, listing1, surrogates
+from benchmarks.estimators import estimators
 from benchmarks.long_recordings import long_recordings
 from benchmarks.scale import dry_run
 from tdsflow.errors import lookup
 
-BENCHMARKS = {f.__name__: f for f in (kernel, listing1, surrogates, long_recordings, dry_run)}
+BENCHMARKS = {
+    f.__name__: f for f in (kernel, listing1, surrogates, long_recordings, estimators, dry_run)
+}
 
 rows = []
 for name in sys.argv[1:] or BENCHMARKS:

@@ -87,8 +87,8 @@ def test_symbolic_dynamics(rng):
 
 def test_time_domain_and_poincare_equal_neurokits(rng):
     peaks = np.cumsum(np.rint(900 + 35 * autoregressive(rng, 900, 0.6))).astype(int)
-    ours = hrv(peaks / 1000)["all"]
-    theirs = nk.hrv_time(peaks).iloc[0]
+    ours = hrv(peaks / 1024)["all"]
+    theirs = nk.hrv_time(peaks, 1024).iloc[0]
     for name in ("MeanNN", "MedianNN", "IQRNN", "SDNN", "CVNN", "RMSSD", "SDSD"):
         key = name.lower() if name[0] in "SCR" else f"{name[:-2].lower()}_nn"
         assert ours[key] == pytest.approx(theirs[f"HRV_{name}"], rel=1e-6)
@@ -98,9 +98,9 @@ def test_time_domain_and_poincare_equal_neurokits(rng):
     ):  # NeuroKit2 divides by the intervals, of which there is one more
         assert ours[name.lower()] * 898 / 899 == pytest.approx(theirs[f"HRV_{name}"])
     assert ours["triangular_index"] == pytest.approx(theirs["HRV_HTI"], rel=0.1)
-    theirs = nk.hrv_nonlinear(peaks[:200]).iloc[0][["HRV_SD1", "HRV_SD2", "HRV_SD1SD2"]]
+    theirs = nk.hrv_nonlinear(peaks[:200], 1024).iloc[0][["HRV_SD1", "HRV_SD2", "HRV_SD1SD2"]]
     np.testing.assert_allclose(
-        hrv(peaks[:200] / 1000)["all"][["sd1", "sd2", "sd1_sd2"]], theirs, 1e-6
+        hrv(peaks[:200] / 1024)["all"][["sd1", "sd2", "sd1_sd2"]], theirs, 1e-6
     )
 
 
@@ -148,3 +148,15 @@ def test_dead_flat_and_shredded_nodes_get_no_number_that_they_cannot_have(rng):
     )
     assert set(table["node"]) <= {"shredded"}
     assert table["value"].isna().all()
+
+
+def test_equal_intervals_do_not_explode_the_lyapunov_exponent(rng):
+    smooth = autoregressive(rng, 4000, 0.8)
+    stepped = np.diff(np.cumsum(100 + np.rint(3 * smooth)) / 130)
+    assert 0 < described(stepped, "lyapunov").item() < described(smooth, "lyapunov").item()
+
+
+def test_a_missed_and_an_early_beat_are_no_variability():
+    beats = np.delete(np.arange(0.5, 400, 0.8), 100)
+    beats[200] -= 0.3
+    assert hrv(beats)["all", "rmssd"] == pytest.approx(0, abs=1e-6)

@@ -89,7 +89,9 @@ def estimate_coupling(
         features = estimator.adapt(features, chosen)
     staging = stages_of_samples(hypnogram, features, resolve("robust", {"stages": stages}))
     values = np.require(features["value"].values, float, ["C", "W"])
-    task = Task(values, values, staging.bouts, rate, features["node"].values.tolist(), chosen)
+    task = Task(
+        values, values, staging.bouts, rate, features["node"].values.tolist(), chosen, threads
+    )
 
     found = matrices(estimator, task)
     result = xr.Dataset(
@@ -102,7 +104,7 @@ def estimate_coupling(
     if estimator.has_lag:
         result["lag"] = (MATRIX, found[2], described("delay of the target", "s"))
     if settings.n_surrogates:
-        result = result.assign(_tested(estimator, task, found[0], staging, settings, null, threads))
+        result = result.assign(_tested(estimator, task, found[0], staging, settings, null))
     if settings.sliding:
         result = result.assign(_sliding(estimator, task, features, staging, settings))
     notes = [
@@ -120,6 +122,7 @@ def estimate_coupling(
             method=method,
             directed=int(estimator.is_directed(chosen)),
             signed=int(estimator.signed),
+            centre=estimator.centre,
         )
     )
 
@@ -143,7 +146,6 @@ def _tested(
     staging: Staging,
     settings: _Settings,
     null: str,
-    threads: int | None,
 ) -> dict[str, Any]:
     """A signed value is tested by its size, and `null_mean` is then the mean size."""
     codes = np.unique(staging.labels, return_inverse=True)[1]
@@ -155,12 +157,14 @@ def _tested(
     check_limit("parameters", "null values", held, MAX_LINK_WINDOWS, "Use fewer surrogates")
 
     def size(values: Array) -> Array:
-        return np.abs(values) if estimator.signed else values
+        return link_sizes(values, estimator.signed, estimator.centre)
 
     def draw(index: int) -> Array:
-        return size(matrices(estimator, replace(task, targets=surrogates.draw(index)))[0])
+        return size(
+            matrices(estimator, replace(task, targets=surrogates.draw(index), threads=1))[0]
+        )
 
-    nulls = np.array(map_threads(draw, range(settings.n_surrogates), threads, "surrogates"))
+    nulls = np.array(map_threads(draw, range(settings.n_surrogates), task.threads, "surrogates"))
     at_least = (~(nulls < size(observed) - 1e-12)).sum(axis=0)
     p = p_values(at_least, len(nulls), ~np.isnan(observed))
     directed = estimator.is_directed(task.options)
@@ -203,7 +207,11 @@ def _sliding(
     }
 
 
-def link_weights(values: Array, signed: bool) -> Array:
-    """Matrices of any method as symmetric evidence of a link: sizes, and the larger direction."""
-    values = np.abs(values) if signed else values
-    return np.asarray(np.fmax(values, np.swapaxes(values, -1, -2)))
+def link_sizes(values: Array, signed: bool, centre: float) -> Array:
+    """A method's values such that more is always more coupling."""
+    return np.asarray(np.abs(values - centre) if signed else values)
+
+
+def either_way(sizes: Array) -> Array:
+    """Matrices made symmetric by taking the larger direction."""
+    return np.asarray(np.fmax(sizes, np.swapaxes(sizes, -1, -2)))

@@ -24,6 +24,7 @@ class Task:
     rate: float
     nodes: list[str]
     options: Any
+    threads: int | None = 1
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,9 @@ class Estimator:
     """Validates a user's options, given the rate."""
     directed: bool = False
     signed: bool = False
+    """Whether a value below `centre` is as much a link as one above."""
     takes: Literal["features", "signals"] = "features"
+    centre: float = 0
     units: str = "1"
     has_lag: bool = False
     finds_leader: bool = False

@@ -12,9 +12,11 @@ from tdsflow.arrays import Array
 from tdsflow.coupling.model import Spans, Task
 from tdsflow.errors import InputError, suggest
 from tdsflow.schema import Closed
+from tdsflow.threads import map_threads
 from tdsflow.timedelay.windows import FLATNESS
 
 LEAST_SAMPLES = 20
+_WORTH_THREADS = 4000  # samples
 
 
 class Options(Closed):
@@ -112,23 +114,39 @@ def pairwise(
 ) -> Callable[[Task, bool], Array]:
     """An estimator's `run`. Each node is prepared once, as a source and as a target."""
 
+    def fill(out: Array, task: Task, spans: Spans, links: list[tuple[int, int]]) -> None:
+        ends = np.cumsum([stop - start + 1 for start, stop in spans]).tolist()
+        layout = Layout(task.rate, [(a, b - 1) for a, b in itertools.pairwise([0, *ends])])
+
+        def each(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+            if ends[-1] < _WORTH_THREADS:
+                return [function(item) for item in items]
+            return map_threads(function, items, task.threads, "coupling")
+
+        def prepared(rows: list[Array | None], how: Prepare) -> list[Any]:
+            return each(lambda row: None if row is None else how(row, layout, task.options), rows)
+
+        plain = _laid_out(task.sources, spans)
+        sources = targets = prepared(plain, prepare)
+        if task.targets is not task.sources or prepare_target:
+            targets = prepared(_laid_out(task.targets, spans), prepare_target or prepare)
+
+        def one(link: tuple[int, int]) -> None:
+            i, j = link
+            if sources[i] is not None and targets[j] is not None:
+                others = {name: plain[k] for k, name in enumerate(task.nodes) if k not in link}
+                pair = Pair(sources[i], targets[j], task.rate, others, task.nodes)
+                out[:, i, j] = estimate(pair, task.options)
+
+        each(one, links)
+
     def run(task: Task, directed: bool) -> Array:
         count = len(task.nodes)
         found = np.full((3, len(task.selections), count, count), np.nan)
-        links = itertools.permutations if directed else itertools.combinations
+        links = [(i, j) for i, j in itertools.permutations(range(count), 2) if directed or i < j]
         for index, spans in enumerate(task.selections):
-            ends = np.cumsum([stop - start + 1 for start, stop in spans]).tolist()
-            layout = Layout(task.rate, [(a, b - 1) for a, b in itertools.pairwise([0, *ends])])
-            plain = _laid_out(task.sources, spans)
-            sources = targets = _prepared(plain, prepare, layout, task.options)
-            if task.targets is not task.sources or prepare_target:
-                own = _laid_out(task.targets, spans)
-                targets = _prepared(own, prepare_target or prepare, layout, task.options)
-            for i, j in links(range(count), 2):
-                if sources[i] is not None and targets[j] is not None:
-                    others = {n: plain[k] for k, n in enumerate(task.nodes) if k not in (i, j)}
-                    pair = Pair(sources[i], targets[j], task.rate, others, task.nodes)
-                    found[:, index, i, j] = estimate(pair, task.options)
+            if spans:
+                fill(found[:, index], task, spans, links)
         return found
 
     return run
@@ -137,10 +155,4 @@ def pairwise(
 def _laid_out(values: Array, spans: Spans) -> list[Array | None]:
     gap = np.full((len(values), 1), np.nan)
     parts = [part for start, stop in spans for part in (values[:, start:stop], gap)]
-    return [row if varies(row[~np.isnan(row)]) else None for row in np.hstack(parts or [gap])]
-
-
-def _prepared(
-    rows: list[Array | None], prepare: Prepare, layout: Layout, options: Any
-) -> list[Any]:
-    return [None if row is None else prepare(row, layout, options) for row in rows]
+    return [row if varies(row[~np.isnan(row)]) else None for row in np.hstack(parts)]

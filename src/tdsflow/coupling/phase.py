@@ -40,8 +40,9 @@ class Binned(Banded):
 def phasor(series: Array, rate: float, band: tuple[float, float] | None) -> Array:
     """exp(i phase), and NaN where there is no amplitude to have a phase."""
     signal = analytic(series, rate, band)
-    size = np.abs(signal)
-    return np.divide(signal, size, out=np.full_like(signal, np.nan), where=size > 0)
+    size = np.sqrt(signal.real**2 + signal.imag**2)
+    signal *= 1 / np.where(size > 0, size, np.nan)
+    return signal
 
 
 def _band_phasor(series: Array, layout: Layout, options: Banded) -> Array:
@@ -49,42 +50,57 @@ def _band_phasor(series: Array, layout: Layout, options: Banded) -> Array:
 
 
 def of_phases(
-    measure: Callable[[Array, Array, Any], float],
+    measure: Callable[[Array, Array, int, Any], float],
     source: Prepare = _band_phasor,
     target: Prepare | None = None,
 ) -> Callable[[Task, bool], Array]:
-    """An estimator's `run`, from a measure of two series of phasors."""
+    """An estimator's `run`, from a measure of two series of phasors and their valid length.
+
+    A missing phasor is 0, so that it drops out of sums and no pair needs a copy.
+    """
+
+    def zeroed(prepare: Prepare) -> Prepare:
+        def with_mask(series: Array, layout: Layout, options: Any) -> tuple[Array, Array]:
+            phasors = prepare(series, layout, options)
+            phasors[missing := np.isnan(phasors)] = 0
+            return phasors, ~missing
+
+        return with_mask
 
     def estimate(pair: Pair, options: Any) -> Estimate:
-        x, y = pair.both
-        return Estimate(measure(x, y, options), len(x)) if len(x) >= LEAST_SAMPLES else UNDEFINED
+        (x, in_x), (y, in_y) = pair.source, pair.target
+        count = int(np.count_nonzero(in_x & in_y))
+        return (
+            Estimate(measure(x, y, count, options), count) if count >= LEAST_SAMPLES else UNDEFINED
+        )
 
-    return pairwise(estimate, source, target)
+    return pairwise(estimate, zeroed(source), target and zeroed(target))
 
 
-def plv(x: Array, y: Array, options: object) -> float:
+def plv(x: Array, y: Array, count: int, options: object) -> float:
     """The phase locking value."""
-    return float(abs(np.vdot(y, x)) / len(x))
+    return float(abs(np.vdot(y, x)) / count)
 
 
-def iplv(x: Array, y: Array, options: object) -> float:
+def iplv(x: Array, y: Array, count: int, options: object) -> float:
     """The size of its imaginary part, which a common source cannot raise."""
-    return float(abs(np.vdot(y, x).imag) / len(x))
+    return float(abs(np.vdot(y, x).imag) / count)
 
 
-def pli(x: Array, y: Array, options: object) -> float:
+def pli(x: Array, y: Array, count: int, options: object) -> float:
     """The phase lag index (Stam et al. 2007)."""
-    return float(abs(np.sign(lagging_part(x, y)).mean()))
+    return abs(2 * dpli(x, y, count, options) - 1)
 
 
-def dpli(x: Array, y: Array, options: object) -> float:
+def dpli(x: Array, y: Array, count: int, options: object) -> float:
     """The share of time in which the source leads (Stam and van Straaten 2012)."""
-    return float(np.sign(lagging_part(x, y)).mean() + 1) / 2
+    return float(np.sign(lagging_part(x, y)).sum() / count + 1) / 2
 
 
-def rho_index(x: Array, y: Array, options: Binned) -> float:
+def rho_index(x: Array, y: Array, count: int, options: Binned) -> float:
     """One minus the normalised entropy of the phase difference. A bin is centred on zero."""
     from scipy.stats import entropy
 
-    bins = np.rint(np.angle(x * y.conj()) / (2 * np.pi) * options.bins).astype(int) % options.bins
+    turns = np.angle((x * y.conj())[x * y != 0]) / (2 * np.pi)
+    bins = np.rint(turns * options.bins).astype(int) % options.bins
     return float(1 - entropy(np.bincount(bins)) / np.log(options.bins))

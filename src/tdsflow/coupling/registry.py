@@ -48,7 +48,9 @@ ESTIMATORS: dict[str, Estimator] = {
     "plv": _phase(of_phases(phase.plv)),
     "iplv": _phase(of_phases(phase.iplv)),
     "pli": _phase(of_phases(phase.pli)),
-    "dpli": _phase(of_phases(phase.dpli), directed=True, finds_leader=True),
+    "dpli": _phase(
+        of_phases(phase.dpli), directed=True, signed=True, centre=0.5, finds_leader=True
+    ),
     "wpli": _spectral(of_spectra(spectral.wpli)),
     "dwpli": _spectral(of_spectra(spectral.dwpli)),
     "rho_index": _phase(of_phases(phase.rho_index), options=phase.Binned.at_rate),

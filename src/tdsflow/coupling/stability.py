@@ -39,7 +39,7 @@ def run(task: Task, directed: bool) -> Array:
     parameters, count = task.options, len(task.nodes)
     windows = lay_out(task.sources.shape[1], task.rate, parameters, "features")
     pairs = link_pairs(count)
-    delays, _ = best_lags(task.sources, task.targets, pairs, windows, parameters)
+    delays, _ = best_lags(task.sources, task.targets, pairs, windows, parameters, task.threads)
     stable = verdicts(delays, parameters)
     found = np.full((3, len(task.selections), count, count), np.nan)
     overhang = (windows.length - 1) * parameters.drop_transitions

@@ -14,6 +14,8 @@ _HIGUCHI_STEPS = range(1, 11)
 _CHUNK = 200  # values; recurrence depends on the length, so every stage is cut alike
 _RADIUS = 0.5  # SDs
 _FOLLOWED = 5  # steps along which neighbouring trajectories are followed
+_SEPARATION = 10  # steps; closer points lie on the same trajectory
+_FLOOR = 0.01  # SDs
 
 
 def _slope(sizes: object, values: list[float]) -> float:
@@ -46,20 +48,30 @@ def higuchi(series: Stretches, options: DescriptorOptions) -> Values:
 
 
 def _over_chunks(series: Stretches, measure: Callable[[Array], Values]) -> Values:
-    """The mean over the chunks that vary. NeuroKit2 takes one unbroken series at a time."""
+    """The mean over the chunks that vary."""
     chunks = [chunk for chunk in series.templates(_CHUNK, _CHUNK) if np.ptp(chunk) > 0]
     return dict(pd.DataFrame([measure((c - c.mean()) / c.std()) for c in chunks]).mean())
 
 
 def lyapunov(series: Stretches, options: DescriptorOptions) -> Values:
-    """Rosenstein's largest exponent, per sample. Noise has a positive one too."""
-    from neurokit2 import complexity_lyapunov
+    """Rosenstein's largest exponent, per sample, in two dimensions. Noise has a positive one too.
+
+    Distances have a floor. Beat intervals come in steps of one sample, and the rounding residue
+    between equal ones would otherwise pass for an explosive divergence, as it does in NeuroKit2.
+    """
+    from scipy.spatial.distance import cdist
 
     def exponent(chunk: Array) -> Values:
-        paths = Stretches([chunk]).templates(_FOLLOWED + 1)
-        if len(np.unique(paths, axis=0)) < len(paths) / 2:  # exact repeats never diverge
+        points = Stretches([chunk]).templates(2)
+        apart, starts = cdist(points, points), np.arange(len(points) - _FOLLOWED + 1)
+        near = apart[np.ix_(starts, starts)]
+        near[(near < _FLOOR) | (np.abs(starts[:, None] - starts) <= _SEPARATION)] = np.inf
+        own = starts[np.isfinite(near.min(axis=1))]
+        if not len(own):
             return {}
-        return {"lyapunov": complexity_lyapunov(chunk, separation=10, len_trajectory=_FOLLOWED)[0]}
+        steps = np.arange(_FOLLOWED)
+        paths = apart[own[:, None] + steps, near.argmin(axis=1)[own, None] + steps]
+        return {"lyapunov": np.polyfit(steps, np.log(np.maximum(paths, _FLOOR)).mean(axis=0), 1)[0]}
 
     return _over_chunks(series, exponent)
 

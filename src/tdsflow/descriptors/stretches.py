@@ -25,6 +25,8 @@ class DescriptorOptions(Closed):
     """The same for the multiscale entropies, which keep it at every scale."""
     scales: int = Field(5, ge=1, le=50)
     """Their largest scale, in samples."""
+    max_deviation: PositiveFloat = 0.2
+    """A beat interval is a gap if it is off the median of the 11 around it by over this share."""
 
 
 @dataclass(frozen=True)

@@ -84,14 +84,18 @@ def node_descriptors(
                 found |= descriptor.compute(series.standardised(), chosen)
         return [(stage, node, name, float(v), len(series.pooled)) for name, v in found.items()]
 
-    items = [item for item in _series(features, hypnogram, stages) if len(item[2].pooled) >= _LEAST]
+    items = [
+        item
+        for item in _series(features, hypnogram, stages, chosen.max_deviation)
+        if len(item[2].pooled) >= _LEAST
+    ]
     rows = [row for part in map_threads(describe, items, threads, "descriptors") for row in part]
     table = pd.DataFrame(rows, columns=["stage", "node", "descriptor", "value", "n_samples"])
     return marked(table, features)
 
 
 def _series(
-    features: xr.Dataset, hypnogram: Hypnogram | None, stages: str
+    features: xr.Dataset, hypnogram: Hypnogram | None, stages: str, max_deviation: float
 ) -> Iterator[tuple[str, str, Stretches]]:
     """Each scored stage, or without a hypnogram the stage `all`, with each node."""
     staging = stages_of_samples(hypnogram, features, resolve("robust", {"stages": stages}))
@@ -99,6 +103,9 @@ def _series(
         np.append(features["time"], end_of(features)),
         plausible_beats(features),
     )
+
+    usual = pd.Series(intervals).rolling(11, min_periods=1, center=True).median().to_numpy()
+    intervals = np.where(np.abs(intervals / usual - 1) <= max_deviation, intervals, np.nan)
 
     def unbroken(parts: Iterator[Array]) -> Stretches:
         return Stretches([part[a:b] for part in parts for a, b in runs(np.isfinite(part))])

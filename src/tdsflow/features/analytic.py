@@ -29,7 +29,9 @@ def analytic(values: Array, rate: float, band: tuple[float, float] | None) -> Ar
         piece = values[start:stop] - values[start:stop].mean()
         if sections is not None:
             piece = signal.sosfiltfilt(sections, piece)
-        result[start:stop] = signal.hilbert(piece, fft.next_fast_len(len(piece)))[: len(piece)]
+        size = fft.next_fast_len(len(piece), real=True)  # scipy's hilbert would take twice as long
+        result.real[start:stop] = piece
+        result.imag[start:stop] = fft.irfft(-1j * fft.rfft(piece, size), size)[: len(piece)]
     return result
 
 

@@ -56,7 +56,7 @@ def plot_dynamics(dynamics: xr.Dataset, windows: Array | None = None) -> Figure:
     edges, counts = window_edges(dynamics), dynamics["link_count"].values
     if windows is not None:
         axis, links, nodes = axes.pop(0), upper(windows).T, dynamics["source"].values
-        top = np.nanpercentile(links, 99) or np.nanmax(links) or 1
+        top = np.percentile(np.nan_to_num(links), 99) or np.nan_to_num(links).max() or 1
         extent = (edges[0], edges[-1], len(links) - 0.5, -0.5)
         axis.imshow(
             links, "Blues", vmin=0, vmax=top, aspect="auto", extent=extent, interpolation="nearest"

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from tdsflow.arrays import Array, runs
@@ -15,7 +16,7 @@ from tdsflow.network.weights import level_of, units_of, window_weights
 from tdsflow.provenance import described, provenance, source_name
 from tdsflow.timedelay.links import to_matrix, upper
 
-_USUAL_PERCENTILE = 75
+_USUAL_QUANTILE = 0.75
 
 
 def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: Any) -> xr.Dataset:
@@ -39,12 +40,14 @@ def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: Any) -> xr
     lookup(CLUSTERINGS, chosen.clustering, "clustering", "network")
     weights, times = upper(window_weights(result)), result["window"].values
     usable = np.isfinite(weights).mean(axis=0) >= 0.5
-    if len(times) < 2 or not usable.any():
-        cause = "it has too few windows, or no link with data in half of them"
-        raise InputError(source, cause, "Give a longer recording, or a part with fewer gaps")
+    if len(times) < 2:
+        raise InputError(source, "it has only one window", "Give a longer recording")
+    if not usable.any():
+        usable[:] = True  # and so hardly a window is complete
     values, stages = weights[:, usable], result["window_stage"].values.astype(str)
     level, step = level_of(result, chosen), float(np.diff(times).mean().round(6))
-    level = float(np.nanpercentile(values, _USUAL_PERCENTILE)) if level is None else level
+    if level is None:
+        level = float(pd.Series(values.ravel()).quantile(_USUAL_QUANTILE))
     counts = np.where(np.isnan(values).any(axis=1), np.nan, (values > level).sum(axis=1))
     dynamics = xr.Dataset(
         {
@@ -76,7 +79,7 @@ def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: Any) -> xr
             _state_variables(sequence, prototypes, scores, chosen, units_of(result))
         )
     else:
-        notes.append(warn(source, "too few of its windows differ for network states to be found"))
+        notes.append(warn(source, "too few of its windows differ, or are complete, to find states"))
     used = {"network": chosen.model_dump() | {"level": level, "seed": seed}}
     return dynamics.assign_attrs(
         provenance([result], recording=source, parameters=used, warnings=notes)

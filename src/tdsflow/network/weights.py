@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from tdsflow.arrays import Array
-from tdsflow.coupling.estimate import link_weights
+from tdsflow.coupling.estimate import either_way, link_sizes
 from tdsflow.errors import InputError
 from tdsflow.network.options import NetworkOptions
 from tdsflow.parameters import THRESHOLD
@@ -21,7 +21,8 @@ def _values(result: xr.Dataset) -> xr.DataArray:
 
 
 def _weights(values: Array, result: xr.Dataset) -> Array:
-    weights = np.maximum(link_weights(values, bool(result.attrs.get("signed"))), 0)
+    sizes = link_sizes(values, result.attrs.get("signed", False), result.attrs.get("centre", 0))
+    weights = np.maximum(either_way(sizes), 0)
     return np.where(np.eye(values.shape[-1], dtype=bool), np.nan, weights)
 
 

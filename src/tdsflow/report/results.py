@@ -55,7 +55,7 @@ class Results:
             parts.append(element("div", strong, bullets(refused), css="notice"))
         if warned := sum(bool(row["warnings"] or row["repairs"]) for row in self.analysed):
             text = (
-                f"{warned} of {count} recordings gave warnings, which stand under Signal quality."
+                f"{warned} of {count} recordings gave warnings: see Signal quality in report.html."
             )
             parts.append(paragraph(text))
         if self.settings.get("preset") == "bashan":

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 from sklearn.metrics import roc_auc_score
 
-from tdsflow.coupling.estimate import link_weights, matrices
+from tdsflow.coupling.estimate import either_way, link_sizes, matrices
 from tdsflow.coupling.model import Task
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.coupling.temporal_orders import KERNELS, tachogram, temporal_orders
@@ -53,7 +53,7 @@ def score(method: str, options: dict[str, object], trials: Sequence[Trial]) -> d
         start = time.perf_counter()
         value, _, lag = matrices(estimator, task)[:, 0]
         seconds.append(time.perf_counter() - start)
-        weights = link_weights(value, estimator.signed)
+        weights = either_way(link_sizes(value, estimator.signed, estimator.centre))
         truth += [pair in links or pair[::-1] in links for pair in _PAIRS]
         evidence += [weights[pair] for pair in _PAIRS]
         for link, delay in links.items():

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import mean_of_valid
+from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.coupling.cross_frequency import SLOW_BAND
-from tdsflow.coupling.estimate import estimate_coupling, link_weights
+from tdsflow.coupling.estimate import estimate_coupling, link_sizes
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.coupling.stability import KEYS
 from tdsflow.errors import lookup
@@ -51,7 +51,7 @@ def method_options(
 def all_methods(
     features: xr.Dataset, hypnogram: Hypnogram | None, methods: Methods, **settings: Any
 ) -> xr.Dataset:
-    """`value`, `n_samples` and `excess` by method, stage, source and target.
+    """`value`, `n_samples` and `excess` by estimator, stage, source and target.
 
     Most methods give more by chance in a short stage than in a long one, so stages are compared
     by `excess`: the size of the value, less its mean in a few surrogates.
@@ -60,20 +60,21 @@ def all_methods(
         estimate_coupling(features, m, hypnogram, **settings, **o) for m, o in methods.items()
     ]
     excess = [
-        (abs(r["value"]) if r.attrs["signed"] else r["value"]) - r["null_mean"] for r in results
+        link_sizes(r["value"].values, r.attrs["signed"], r.attrs["centre"]) - r["null_mean"].values
+        for r in results
     ]
-    dims, own = ("method", *MATRIX), "the method's"
+    dims, own = ("estimator", *MATRIX), "the method's"
     return xr.Dataset(
         {
             "value": (dims, [r["value"].values for r in results], described("coupling", own)),
-            "excess": (dims, [e.values for e in excess], described("size above chance", own)),
+            "excess": (dims, excess, described("size above chance", own)),
             "n_samples": (
                 dims,
                 [r["n_samples"].values for r in results],
                 described("samples used"),
             ),
         },
-        dict(results[0].coords) | {"method": ("method", list(methods), described("method"))},
+        dict(results[0].coords) | {"estimator": ("estimator", list(methods), described("method"))},
         provenance(
             results,
             recording=source_name(features),
@@ -82,10 +83,15 @@ def all_methods(
     )
 
 
+def _by_link(excess: Array) -> Array:
+    """The mean of both directions. The larger of two would rise with the noise of a short stage."""
+    return upper(excess + excess.swapaxes(-1, -2)) / 2
+
+
 def rank_agreement(excess: xr.DataArray) -> pd.DataFrame:
     """Spearman's correlation between methods over links: the mean of those within each stage."""
-    names, stages = excess["method"].values, excess["stage"].values.tolist()
-    links = upper(link_weights(excess.sel(stage=stages[1:] or stages).values, signed=False))
+    names, stages = excess["estimator"].values, excess["stage"].values.tolist()
+    links = _by_link(excess.sel(stage=stages[1:] or stages).values)
     within = [pd.DataFrame(own.T).corr("spearman", min_periods=3) for own in links.swapaxes(0, 1)]
     return pd.DataFrame(mean_of_valid(np.array(within), 0), names, names)
 
@@ -93,12 +99,12 @@ def rank_agreement(excess: xr.DataArray) -> pd.DataFrame:
 def stage_orders(excess: xr.DataArray) -> pd.DataFrame:
     """Each method's mean excess by stage, and whether it falls from wake to light to deep sleep."""
     values = excess.reindex(stage=[*_STAGE_ORDER, "rem"]).values
-    links = upper(link_weights(values, signed=False))
+    links = _by_link(values)
     shared = ~np.isnan(links[:, :3]).any(axis=1, keepdims=True)  # the same links in every stage
     table = pd.DataFrame(
         mean_of_valid(np.where(shared, links, np.nan)), columns=[*_STAGE_ORDER, "rem"]
     )
     falls = (table["wake"] > table["light"]) & (table["light"] > table["deep"])
-    table.insert(0, "method", excess["method"].values)
+    table.insert(0, "method", excess["estimator"].values)
     table["published_order"] = np.select([table["wake"].isna(), falls], ["no data", "yes"], "no")
     return table

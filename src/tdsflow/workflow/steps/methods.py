@@ -35,6 +35,6 @@ def run(job: Job) -> None:
     write_csv(marked(stage_orders(result["excess"]), result), job.output.order)
     folder, formats = Path(job.output.folder), {"png", *job.params.formats}
     save(plot_agreement(agreement, result), folder / "agreement", formats)
-    for method in result["method"].values.tolist():
-        figure = plot_method(result.sel(method=method), method, ESTIMATORS[method].units)
+    for method in result["estimator"].values.tolist():
+        figure = plot_method(result.sel(estimator=method), method, ESTIMATORS[method].units)
         save(figure, folder / method, formats)

@@ -1,0 +1,77 @@
+"""The targets `demo`, `compare` and `network`, on two short simulated nights."""
+
+import networkx as nx
+import pandas as pd
+import pytest
+from helpers import configure, jobs, snakemake
+
+from tdsflow import read_artefact
+from tdsflow.network.measures import MEASURES
+from tdsflow.network.thresholds import THRESHOLDS
+
+SETTINGS = {
+    "demo": {"subjects": 1, "nights": 2, "hours": 1.5},
+    "significance": {"surrogates": 199},
+    "compare": {
+        "methods": ["tds", "granger", "dpli"],
+        "systems": ["linear"],
+        "lengths": [600],
+        "trials": 4,
+        "sweep": {"window": [60, 90], "band_scale": ["power", "amplitude"]},
+    },
+    "network": {"thresholds": ["absolute", "significance"], "measures": list(MEASURES)},
+    "descriptors": {"measures": ["hrv_time", "dfa"]},
+}
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    configure(folder, **SETTINGS)
+    snakemake(folder, "demo", "compare", "network")
+    return folder / "results/demo"
+
+
+def test_the_demo_recovers_each_planted_delay_and_leaves_other_pairs_at_chance(demo):
+    links = pd.read_csv(demo / "recovery.csv").query("n_windows >= 20")
+    planted = links.dropna(subset="planted_delay")
+    assert set(planted["stage"]) == {"wake", "light", "deep", "rem"}
+    assert ((planted["found_delay"] - planted["planted_delay"]).abs() <= 1).all()
+    assert links["strength"].drop(planted.index).mean() < 2
+
+
+def test_every_page_and_table_says_that_it_is_simulated(demo):
+    for page in ("report", "compare", "network"):
+        assert "These results rest on simulated data" in (demo / f"{page}.html").read_text()
+    for path in set(demo.parent.rglob("*.csv")) - {demo / "excluded.csv"}:
+        assert pd.read_csv(path).empty or "simulated" in path.read_text(), path
+    assert "reproduced" not in set(pd.read_csv(demo / "claims.csv")["verdict"])
+
+
+def test_compare_finds_the_planted_link_by_each_method(demo):
+    deep = read_artefact(demo / "compare/methods.nc")["excess"].sel(stage="deep")
+    for method in ("tds", "granger"):
+        assert deep.sel(estimator=method).to_series().idxmax() == ("delta", "theta")
+    assert pd.read_csv(demo / "compare/claim_shares.csv")["specifications"].max() == 12
+    assert len(list((demo / "compare/sweep_figures").glob("*.png"))) == 4
+
+
+def test_network_gives_tidy_tables_and_graphml(demo):
+    table = pd.read_csv(demo / "network/measures.csv")
+    assert set(MEASURES) | {"diffusion", "dwell_time"} <= set(table["measure"])
+    assert not table.duplicated(["id", "threshold", "stage", "measure", "node", "other"]).any()
+    graph = nx.read_graphml(demo / "recordings/sim1-night1/network/absolute_3_deep.graphml")
+    assert graph.edges["delta", "theta"]["weight"] > 70
+    beats = pd.read_csv(demo / "network/descriptors.csv").query("descriptor == 'mean_nn'")
+    assert beats.groupby("stage")["value"].mean()["deep"] == pytest.approx(60_000 / 58, rel=0.02)
+    assert pd.read_csv(demo / "network/icc.csv").query("kind == 'subject'")["icc"].min() > 0.8
+
+
+def test_the_network_of_another_method_under_every_threshold(demo):
+    folder, target = demo.parents[1], "results/demo/recordings/sim1-night2/network.nc"
+    network = {"method": "correlation", "level": 0.3, "thresholds": list(THRESHOLDS)}
+    configure(folder, **SETTINGS | {"network": network})
+    assert jobs(snakemake(folder, target)) == {"network_night": 1}
+    assert read_artefact(folder / target)["kept"].shape == (9, 5, 9, 9)
+    configure(folder, network={"clustering": "k-means"})
+    assert "Did you mean 'kmeans'" in snakemake(folder, "network", "--dry-run", fails=True)
