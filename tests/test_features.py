@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.signal
 import wfdb
 import xarray as xr
 from helpers import LISTING_1, QUIET
@@ -10,6 +11,7 @@ from wfdb.processing import compare_annotations
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
 from tdsflow.features import events, rates, windowed
+from tdsflow.features.analytic import analytic
 from tdsflow.study.recovery import recovery
 
 
@@ -221,3 +223,13 @@ def test_the_simulator_is_seeded():
 def test_impossible_features_get_a_clear_error(rng, rate, montage, options, message):
     with pytest.raises(InputError, match=message):
         extract({"x": 50 + rng.standard_normal(6000)}, rate, montage, **options)
+
+
+def test_the_analytic_signal_equals_scipys_away_from_the_ends(rng):
+    x = 5 + rng.standard_normal(20_000)
+    filtered = scipy.signal.sosfiltfilt(
+        scipy.signal.butter(4, (8, 13), "bandpass", fs=100, output="sos"), x
+    )
+    np.testing.assert_allclose(
+        analytic(x, 100, (8, 13))[2000:-2000], scipy.signal.hilbert(filtered)[2000:-2000], atol=1e-3
+    )

@@ -77,7 +77,7 @@ def estimate_coupling(
     given = {"sliding": sliding, "sliding_step": sliding_step, "n_surrogates": n_surrogates}
     settings = _Settings.parse(given | {"seed": seed}, "parameters")
     if estimator.takes == "signals":
-        features = load_signals(data, rate, channels)
+        features = load_signals(data, rate, channels, threads)
     else:
         features = only(load_features(data, rate=rate), channels)
     source, rate, count = source_name(features), rate_of(features), features.sizes["node"]

@@ -40,8 +40,9 @@ class Binned(Banded):
 def phasor(series: Array, rate: float, band: tuple[float, float] | None) -> Array:
     """exp(i phase), and NaN where there is no amplitude to have a phase."""
     signal = analytic(series, rate, band)
-    size = np.sqrt(signal.real**2 + signal.imag**2)
-    signal *= 1 / np.where(size > 0, size, np.nan)
+    size = np.abs(signal)
+    size[size == 0] = np.nan
+    signal *= np.reciprocal(size, out=size)
     return signal
 
 

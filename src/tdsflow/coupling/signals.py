@@ -18,11 +18,14 @@ from tdsflow.features.quality import assess, masked
 from tdsflow.limits import MAX_SIGNAL_SAMPLES, check_limit
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.recordings.reader import open_recording
+from tdsflow.threads import map_threads
 
 _SLOWEST_WAVEFORM = 8  # Hz; slower series are features, which have been masked already
 
 
-def load_signals(data: Any, rate: float | None, channels: Sequence[str] | None) -> xr.Dataset:
+def load_signals(
+    data: Any, rate: float | None, channels: Sequence[str] | None, threads: int | None
+) -> xr.Dataset:
     """The channels as they are, with flat and clipped stretches masked."""
     if isinstance(data, xr.Dataset) or (
         isinstance(data, str | os.PathLike) and os.fspath(data).endswith(".nc")
@@ -36,7 +39,7 @@ def load_signals(data: Any, rate: float | None, channels: Sequence[str] | None) 
         raise InputError(recording.name, "its channels have different rates", remedy)
     samples = sum(channel.n_samples for channel in chosen)
     check_limit(recording.name, "samples", samples, MAX_SIGNAL_SAMPLES, "Name fewer channels")
-    nodes = [signal_node(channel, slowest.rate) for channel in chosen]
+    nodes = map_threads(lambda c: signal_node(c, slowest.rate), chosen, threads, "signals")
     return on_grid(nodes, recording, slowest.n_samples, slowest.rate)
 
 

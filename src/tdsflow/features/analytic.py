@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,30 +10,44 @@ from tdsflow.arrays import Array, runs
 from tdsflow.errors import InputError
 from tdsflow.recordings.model import Channel
 
+_MIRRORED_CYCLES = 20
 _SETTLING_CYCLES = 30  # of the lowest frequency; the margin read around each block
 
 
 def analytic(values: Array, rate: float, band: tuple[float, float] | None) -> Array:
-    """Band-pass (zero-phase Butterworth of order 4) and Hilbert-transform each valid stretch."""
-    from scipy import fft, signal
+    """Band-pass and Hilbert-transform each valid stretch, both in one pass through the spectrum."""
+    from scipy import fft
 
-    sections = None
-    if band is not None:
-        if not 0 < band[0] < band[1] < rate / 2:
-            cause = f"the band {band[0]:g} to {band[1]:g} Hz cannot be had at {rate:g} Hz"
-            raise InputError("parameters", cause, f"Keep it between 0 and {rate / 2:g} Hz")
-        sections = signal.butter(4, band, "bandpass", fs=rate, output="sos")
+    if band is not None and not 0 < band[0] < band[1] < rate / 2:
+        cause = f"the band {band[0]:g} to {band[1]:g} Hz cannot be had at {rate:g} Hz"
+        raise InputError("parameters", cause, f"Keep it between 0 and {rate / 2:g} Hz")
+    cycle = rate / band[0] if band else 10
     result = np.full(len(values), np.nan, complex)
     for start, stop in runs(np.isfinite(values)):
-        if stop - start < max(30, 3 * rate / band[0] if band else 0):
+        if (count := stop - start) < max(30, 3 * cycle):
             continue  # too short to filter
-        piece = values[start:stop] - values[start:stop].mean()
-        if sections is not None:
-            piece = signal.sosfiltfilt(sections, piece)
-        size = fft.next_fast_len(len(piece), real=True)  # scipy's hilbert would take twice as long
-        result.real[start:stop] = piece
-        result.imag[start:stop] = fft.irfft(-1j * fft.rfft(piece, size), size)[: len(piece)]
+        # Mirrored margins keep the two ends from meeting in the circular transform.
+        margin = min(count - 1, round(_MIRRORED_CYCLES * cycle)) if band else 0
+        piece = np.pad(values[start:stop], margin, "reflect")
+        piece -= piece.mean()
+        size = fft.next_fast_len(len(piece), real=True)
+        spectrum = fft.rfft(piece, size)
+        spectrum *= _gain(size, rate, band)
+        result[start:stop] = fft.ifft(spectrum, size, overwrite_x=True)[margin : margin + count]
     return result
+
+
+@lru_cache(4)
+def _gain(size: int, rate: float, band: tuple[float, float] | None) -> Array:
+    """Twice the gain of a Butterworth band-pass of order 4 that is run forwards and backwards."""
+    gain = np.zeros(size // 2 + 1)
+    inner = np.arange(1, (size + 1) // 2)
+    gain[inner] = 2
+    if band is not None:
+        low, high = np.tan(np.pi * np.array(band) / rate)
+        warped = np.tan(np.pi * inner / size)
+        gain[inner] /= 1 + ((warped**2 - low * high) / (warped * (high - low))) ** 8
+    return gain
 
 
 def envelope(channel: Channel, band: tuple[float, float] | None) -> Channel:
