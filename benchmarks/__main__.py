@@ -8,13 +8,13 @@ from tabulate import tabulate
 
 from benchmarks.engine import kernel, listing1, surrogates
 from benchmarks.estimators import estimators
-from benchmarks.long_recordings import long_recordings
+from benchmarks.long_recordings import icare, long_recordings
 from benchmarks.scale import dry_run, night
 from tdsflow.errors import lookup
 
 BENCHMARKS = {
     f.__name__: f
-    for f in (kernel, listing1, surrogates, long_recordings, estimators, dry_run, night)
+    for f in (kernel, listing1, surrogates, long_recordings, estimators, dry_run, night, icare)
 }
 
 rows = []

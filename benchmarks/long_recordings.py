@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pyedflib
+import scipy.io
 
 from benchmarks.measure import Row, process
 from tdsflow.arrays import Array
@@ -15,6 +16,11 @@ _SITES = "Fp1 Fp2 F7 F8 F3 F4 T3 T4 C3 C4 T5 T6 P3 P4 O1 O2 Fz Cz Pz"
 _EXTRACT = """
 import sys, tdsflow
 assert tdsflow.extract_features(sys.argv[1], threads=2)["valid_share"].min() > 0.99
+"""
+_PATIENT = """
+import pathlib, sys, tdsflow
+from tdsflow.physionet.icare import read_patient
+tdsflow.tds(tdsflow.extract_features(read_patient(pathlib.Path(sys.argv[1])), threads=1), threads=1)
 """
 
 
@@ -49,3 +55,20 @@ def long_recordings(folder: Path) -> Iterator[Row]:
     yield Row(
         "Heart rate, 500 Hz, 72 h (MB)", f"{memory:.0f}", target="under 2,000", met=memory < 2000
     )
+
+
+def icare(folder: Path) -> Iterator[Row]:
+    """From hourly segments in I-CARE's format to link strengths, with all 95 nodes."""
+    values = np.random.default_rng(0).normal(0, 500, (19, _RATE * 3600)).astype(np.int16)
+    scipy.io.savemat(folder / "hour.mat", {"val": values}, format="4")
+    for hours in (8, 32):
+        for hour in range(hours):
+            name = f"0001_{hour:03d}_{hour:03d}_EEG"
+            (folder / f"{name}.mat").unlink(missing_ok=True)
+            (folder / f"{name}.mat").hardlink_to(folder / "hour.mat")
+            lines = "".join(f"{name}.mat 16+24 1(0)/nu 16 0 0 0 0 {s}\n" for s in _SITES.split())
+            header = f"{name} 19 {_RATE} {values.shape[1]}\n{lines}#Start time: {hour}:00:00\n"
+            (folder / f"{name}.hea").write_text(header)
+        seconds, memory = process(_PATIENT, folder)
+        work = f"An I-CARE patient, 19 channels at 500 Hz, {hours} h, 1 core (s, peak MB)"
+        yield Row(work, f"{seconds:.0f}, {memory:.0f}")

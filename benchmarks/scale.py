@@ -32,7 +32,7 @@ def dry_run(folder: Path) -> Iterator[Row]:
 
 
 def night(folder: Path) -> Iterator[Row]:
-    """Every job of one seven-hour night of ucddb's shape, one after the other, and its disk space."""
+    """Every job of a seven-hour night of ucddb's shape, one after the other, and its files."""
     steps = ("figures", "network.nc", "descriptors.csv", "coupling.nc", "sweep.nc")
     targets = [f"results/demo/recordings/sim1-night1/{name}" for name in steps]
     settings = ["--config", "demo={hours: 7}", "-c1", "-s", str(_SNAKEFILE)]

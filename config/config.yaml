@@ -1,4 +1,4 @@
-# Every key is optional, and is shown here with its default. config/README.md explains them all.
+# Every key is optional. The usual ones stand here with their defaults; config/README.md has all.
 
 preset: robust  # or tdspy, krefting, bashan (second-hand: see docs/method.md)
 parameters:     # changes to the preset, for example:
@@ -32,3 +32,14 @@ demo:
   subjects: 3
   nights: 2
   hours: 2.5
+
+compare:
+  cohort:   # study if its sheet has rows, else demo
+  methods:  # all
+  trials: 20
+
+network:
+  cohort:
+  method: tds
+  thresholds:  # absolute, at the level of 7 %
+  clustering: kmeans

@@ -56,6 +56,8 @@ def test_on_a_real_ecg_the_causal_vector_agrees_with_the_cross_correlation(data)
     signals = tdsflow.tachogram(path, "ECG", "RSP", rate=100)
     assert signals.attrs["rate"] == 25
     orders = temporal_orders(signals, kernel="manhattan", shifts=(-2, 5))
+    with pytest.warns(tdsflow.TdsflowWarning, match="may lie beyond"):
+        temporal_orders(signals, kernel="manhattan")
     rr, volume = signals["value"].to_pandas().T.pipe(lambda f: (f["RR"], f["RSP"]))
     best = max(range(-50, 126), key=lambda lag: rr.corr(volume.shift(-lag))) / 25
     assert orders["causal_vector"].median() == pytest.approx(best, abs=0.5)

@@ -14,6 +14,7 @@ from tdsflow.significance.uncertainty import typical_delay
 from tdsflow.timedelay.delays import best_lags, compute_delays
 from tdsflow.timedelay.links import link_pairs
 from tdsflow.timedelay.stability import check_verdicts_possible, verdicts
+from tdsflow.timedelay.strength import percent_stable
 from tdsflow.timedelay.windows import lay_out
 
 KEYS = {*USED_BY["delays"], *USED_BY["stability"]} - {"stages", "drop_last_epoch"}
@@ -47,10 +48,8 @@ def run(task: Task, directed: bool) -> Array:
         own = np.zeros(len(windows.starts), bool)
         for start, stop in spans:
             own[slice(*np.searchsorted(windows.starts, [start, stop - overhang]))] = True
-        hits, judged = (stable[:, own] == 1).sum(axis=1), (stable[:, own] >= 0).sum(axis=1)
-        found[:, index, pairs[:, 0], pairs[:, 1]] = (
-            100 * hits / np.where(judged, judged, np.nan),
-            judged * round(parameters.step * task.rate),
-            typical_delay(delays[:, own], stable[:, own]),
-        )
+        (strength,), (judged,) = percent_stable(stable[:, own], own[None, own])
+        samples = judged * round(parameters.step * task.rate)
+        lags = typical_delay(delays[:, own], stable[:, own])
+        found[:, index, pairs[:, 0], pairs[:, 1]] = strength, samples, lags
     return found

@@ -11,7 +11,7 @@ from pydantic import NonNegativeFloat, PositiveFloat
 from tdsflow.arrays import Array, runs
 from tdsflow.coupling.pairs import in_samples, standardised
 from tdsflow.coupling.signals import on_grid, only, signal_node
-from tdsflow.errors import InputError, lookup
+from tdsflow.errors import InputError, lookup, warn
 from tdsflow.features.dataset import Node, rate_of
 from tdsflow.features.extract import extract_features
 from tdsflow.features.finished import load_features
@@ -23,6 +23,7 @@ from tdsflow.recordings.reader import open_recording
 from tdsflow.schema import Closed
 
 RATE = 25  # Hz
+_AT_THE_EDGE = 0.25
 _BLOCK = 2000  # segments in memory at a time
 
 
@@ -134,6 +135,10 @@ def temporal_orders(
     merit = chosen.best * fit
     passes = merit.max(axis=1) >= (-np.inf if threshold is None else chosen.best * threshold)
     vector = np.where(passes, lags[merit.argmax(axis=1)] / rate, np.nan)
+    notes = []
+    if (stuck := np.isin(vector, lags[[0, -1]] / rate).mean()) > _AT_THE_EDGE:
+        text = f"the causal vector is at an end of the shifts for {stuck:.0%} of the time"
+        notes.append(warn(source, f"{text}, so the best fit may lie beyond them"))
     times = features["time"].values[starts] + segment / 2
     used = options.model_dump() | {"kernel": kernel, "scaling": scaling}
     return xr.Dataset(
@@ -146,7 +151,7 @@ def temporal_orders(
             "time": ("time", times, described("centre of the first series' segment", "s")),
             "shift": ("shift", lags / rate, described(f"lead of {pair[0]} over {pair[1]}", "s")),
         },
-        provenance([features], recording=source, parameters=used, best=chosen.best),
+        provenance([features], recording=source, parameters=used, warnings=notes, best=chosen.best),
     )
 
 

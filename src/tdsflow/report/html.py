@@ -54,7 +54,7 @@ def table(frame: pd.DataFrame, caption: str, simulated: bool = False, digits: in
             return element("td", value)
         if pd.isna(value):
             return element("td", "–", css="number")
-        text = f"{value:.{digits}f}" if isinstance(value, float) else value
+        text = f"{value:z.{digits}f}" if isinstance(value, float) else value
         return element("td", text, css="number")
 
     numeric = set(frame.select_dtypes("number"))

@@ -9,6 +9,7 @@ import xarray as xr
 
 from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.provenance import described, is_simulated, provenance, recall
+from tdsflow.study.pooling import by_subject, shared_axes
 from tdsflow.study.sheet import EVERYONE, Sample
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates, to_matrix, upper
 from tdsflow.timedelay.staging import ALL
@@ -25,36 +26,27 @@ def group_strength(
     Nodes and stages are matched by name. A subject's nights are pooled window by window, and a
     link counts in a stage if the subject has `min_windows` verdicts there.
     """
-    systems: dict[str, str] = {}
-    stage_set: dict[str, None] = {}
     simulated, used = False, dict[str, object]()
-    for sample in samples:
-        night = load(sample.id)
-        systems |= dict(zip(night["source"].values.tolist(), night["system"].values, strict=True))
-        stage_set |= dict.fromkeys(night["stage"].values.tolist())
+
+    def weighted(key: str) -> tuple[xr.DataArray, xr.DataArray]:
+        nonlocal simulated, used
+        night = load(key)
         simulated, used = simulated or is_simulated(night), used | recall(night, "parameters")
-    nodes, stages = list(systems), list(stage_set)
+        return night["strength"], night["n_windows"]
 
-    def by_subject(members: list[Sample]) -> Array:
-        rows = []
-        for _, nights in itertools.groupby(sorted(members, key=_subject), _subject):
-            hits = counts = np.zeros((len(stages), len(nodes) * (len(nodes) - 1) // 2))
-            for sample in nights:
-                night = load(sample.id)[["strength", "n_windows"]].drop_vars("system")
-                night = night.reindex(stage=stages, source=nodes, target=nodes).fillna(0)
-                hits = hits + upper((night["strength"] * night["n_windows"]).values)
-                counts = counts + upper(night["n_windows"].values)
-            rows.append(np.where(counts >= min_windows, hits / np.maximum(counts, 1), np.nan))
-        return np.array(rows)
-
-    groups = list(dict.fromkeys([EVERYONE, *(sample.group for sample in samples)]))
-    members = [[s for s in samples if group in (EVERYONE, s.group)] for group in groups]
-    values = [by_subject(own) for own in members]
+    stages, systems = shared_axes(samples, weighted)
+    nodes, groups = list(systems), list(dict.fromkeys([EVERYONE, *(s.group for s in samples)]))
+    names, values = [], []
+    for group in groups:
+        members = [sample for sample in samples if group in (EVERYONE, sample.group)]
+        pooled = by_subject(members, weighted, stages, nodes, min_windows)
+        links = {who: upper(matrices.values) for who, matrices in pooled}
+        names.append(list(links))
+        values.append(np.array(list(links.values())))
     low, high = np.stack([_interval(own, np.random.default_rng(seed)) for own in values], axis=1)
     counts = [(~np.isnan(own)).sum(axis=0, dtype=np.int32) for own in values]
     diagonals = [np.where(count.max(axis=1) > 0, 100.0, np.nan) for count in counts]
     means = [to_matrix(mean_of_valid(own, 0), d) for own, d in zip(values, diagonals, strict=True)]
-    names = [sorted({_subject(sample) for sample in own}) for own in members]
 
     dims = ("group", *MATRIX)
     node_list = xr.Dataset(coords={"node": nodes, "system": ("node", list(systems.values()))})
@@ -84,10 +76,6 @@ def group_strength(
             simulated=simulated, parameters=used | {"min_windows": min_windows, "seed": seed}
         ),
     )
-
-
-def _subject(sample: Sample) -> str:
-    return sample.subject or sample.id
 
 
 def _interval(values: Array, rng: np.random.Generator) -> Array:

@@ -1,45 +1,47 @@
-"""A cohort's mean of any labelled result, from one recording at a time."""
+"""From nights to subjects, and on to a cohort, with one recording in memory at a time."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import pandas as pd
 import xarray as xr
 
 from tdsflow.study.sheet import Sample
 
+Load = Callable[[str], tuple[xr.DataArray, xr.DataArray]]  # a recording's values and weights
 
-def subject_mean(
-    samples: Sequence[Sample],
-    load: Callable[[str], tuple[xr.DataArray, xr.DataArray]],
-    least: float,
-) -> xr.DataArray:
-    """The mean over subjects, each of whom is the weighted mean of their nights.
 
-    `load` gives a recording's values and weights. A subject counts where the weights reach `least`.
-    Nodes and stages are matched by name, and stay in the order in which they first appear.
-    """
-    labels: dict[str, dict[object, None]] = {"stage": {}, "source": {}}
+def shared_axes(samples: Sequence[Sample], load: Load) -> tuple[list[str], dict[str, str]]:
+    """All stages, and the system of each node, in the order in which they first appear."""
+    stages: dict[str, None] = {}
     systems: dict[str, str] = {}
     for sample in samples:
         values = load(sample.id)[0]
-        for dim, seen in labels.items():
-            seen |= dict.fromkeys(values[dim].values.tolist())
+        stages |= dict.fromkeys(values["stage"].values.tolist())
         systems |= dict(zip(values["source"].values.tolist(), values["system"].values, strict=True))
-    axes = {"stage": list(labels["stage"]), "source": list(systems), "target": list(systems)}
+    return list(stages), systems
 
-    def subject(sample: Sample) -> str:
-        return sample.subject or sample.id
 
-    total = count = xr.DataArray(0)
-    for _, nights in itertools.groupby(sorted(samples, key=subject), subject):
+def by_subject(
+    samples: Sequence[Sample], load: Load, stages: list[str], nodes: list[str], least: float
+) -> Iterator[tuple[str, xr.DataArray]]:
+    """Each subject's weighted mean of their nights; NaN where the weights stay below `least`."""
+    axes = {"stage": stages, "source": nodes, "target": nodes}
+    for who, nights in itertools.groupby(sorted(samples, key=lambda s: s.who), lambda s: s.who):
         summed = weight = xr.DataArray(0)
         for sample in nights:
             values, weights = (a.drop_vars("system").reindex(axes) for a in load(sample.id))
             summed = summed + (values * weights).fillna(0)
             weight = weight + weights.where(values.notnull(), 0)
-        total = total + (summed / weight.where(weight >= least)).fillna(0)
-        count = count + (weight >= least)
+        yield who, summed / weight.where(weight >= least)
+
+
+def subject_mean(samples: Sequence[Sample], load: Load, least: float) -> xr.DataArray:
+    """The mean over the subjects who have a value."""
+    stages, systems = shared_axes(samples, load)
+    total = count = xr.DataArray(0)
+    for _, values in by_subject(samples, load, stages, list(systems), least):
+        total, count = total + values.fillna(0), count + values.notnull()
     return (total / count.where(count > 0)).assign_coords(system=("source", list(systems.values())))
 
 

@@ -58,6 +58,11 @@ class Sample(Source):
     group: str = EVERYONE
     """Subjects are summarised by group."""
 
+    @property
+    def who(self) -> str:
+        """The subject, who without a name is the recording itself."""
+        return self.subject or self.id
+
     @model_validator(mode="after")
     def _usable_id(self) -> Self:
         if not re.fullmatch(ID_PATTERN, self.id):

@@ -30,7 +30,7 @@ def run(job: Job) -> None:
     origin, events, links, fronts = xr.Dataset(attrs=cohort_provenance(members)), [], [], []
     for sample, paths in members:
         network = read_artefact(paths[0])
-        front = {"id": sample.id, "subject": sample.subject or sample.id, "group": sample.group}
+        front = {"id": sample.id, "subject": sample.who, "group": sample.group}
         fronts.append((front, "simulated" if is_simulated(network) else "recorded"))
         events.append(event_table(network))
         links.append(link_table(network, ["weight"]).assign(**front))

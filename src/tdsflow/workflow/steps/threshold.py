@@ -15,6 +15,6 @@ def run(job: Job) -> None:
         features, stability = map(read_artefact, members[index][1])
         return features, stability
 
-    subjects = [sample.subject or sample.id for sample, _ in members]
+    subjects = [sample.who for sample, _ in members]
     result = cohort_threshold(subjects, load, Parameters(**job.params.parameters), job.params.seed)
     write_artefact(result, job.output.artefact)

@@ -1,0 +1,109 @@
+"""Write the schemas and the reference pages from the code. `make reference` runs this."""
+
+import inspect
+import json
+import re
+from pathlib import Path
+
+import yaml
+from pydantic import BaseModel
+
+import tdsflow
+from tdsflow.coupling.registry import ESTIMATORS
+from tdsflow.features.montage import Entry
+from tdsflow.parameters import Parameters
+from tdsflow.study.sheet import Sample
+from tdsflow.workflow.config import Config, Reference, Siesta
+
+ROOT = Path(__file__).parents[1]
+_NOTE = "Written by `make reference` from the code."
+
+
+def _rows(model: type[BaseModel], prefix: str = "") -> str:
+    lines = []
+    for key, field in model.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            continue
+        text = "needed" if field.is_required() else json.dumps(field.default).replace('"', "")
+        shown = text if field.is_required() else "" if field.default is None else f"`{text}`"
+        shown = "all 25" if key == "records" else shown
+        lines.append(f"| `{prefix}{key}` | {shown} | {field.description} |\n")
+    return "| Key | Default | Meaning |\n|---|---|---|\n" + "".join(lines)
+
+
+def _configuration() -> str:
+    sections = [
+        f"### `{key}`\n\n{inspect.getdoc(type(field.default))}\n\n{_rows(type(field.default))}"
+        for key, field in Config.model_fields.items()
+        if isinstance(field.default, BaseModel)
+    ]
+    return "\n".join(
+        [
+            f"# Configuration\n\n<!-- {_NOTE} -->\n",
+            "| File | Content |\n|---|---|\n| `config.yaml` | the settings below |",
+            "| `recordings.tsv` | the sample sheet of the target `study` |",
+            "| `montages/` | which channels become which nodes |",
+            "| `claims.yaml` | the paper's claims, and the criterion of each |\n",
+            "An unknown key or column is an error that names the nearest known one. To change a",
+            "setting for one run: `snakemake --cores 2 study --config preset=tdspy`.\n",
+            f"## The sample sheet\n\nTSV, CSV or xlsx, with these columns.\n\n{_rows(Sample)}",
+            f"## Settings\n\n{_rows(Config)}",
+            *sections,
+            f"### `references` and `siesta`\n\n{_rows(Reference, 'references.NAME.')}",
+            _rows(Siesta, "siesta.NAME."),
+            "## Parameters\n\nUnder `parameters:`, after `tdsflow run --set`, or as keyword",
+            f"arguments. The defaults are those of the preset `robust`.\n\n{_rows(Parameters)}",
+            f"## Entries of a montage\n\n{_rows(Entry)}",
+        ]
+    )
+
+
+def _function(name: str) -> str:
+    function = getattr(tdsflow, name)
+    signature = inspect.signature(function)
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    text = inspect.getdoc(function) or ""
+    text = re.sub(r"(?m)^    (\*{0,2}\w+): (?=[A-Z`])", r"- `\1`: ", text).replace("Args:\n", "")
+    text = re.sub(r"(?m)^ {4}", "", text.replace("Returns:\n", "Returns: ").replace(":     ", ": "))
+    return f"## {name}\n\n`{name}{inspect.Signature(bare)}`\n\n{text}\n"
+
+
+def _api() -> str:
+    errors = [f"- `{name}`: {getattr(tdsflow, name).__doc__}" for name in tdsflow.__all__[:2]]
+    methods: dict[type[BaseModel], list[str]] = {}
+    for name, estimator in ESTIMATORS.items():
+        model = type(estimator.options({}, 1))
+        if name != "tds" and model.model_fields:
+            methods.setdefault(model, []).append(f"`{name}`")
+    return "\n".join(
+        [
+            f"# Python interface\n\n<!-- {_NOTE} -->\n",
+            "These names of `tdsflow` are public, and keep working in later releases. The modules",
+            "beneath are not. Parameters and other options are in [config](../config/README.md).\n",
+            *errors,
+            "",
+            *map(_function, tdsflow.__all__[2:]),
+            "## Options of the estimators\n\n`tds` takes `preset` and the parameters.\n",
+            *(f"### {', '.join(names)}\n\n{_rows(model)}" for model, names in methods.items()),
+        ]
+    )
+
+
+def _schema(model: type[BaseModel]) -> str:
+    return f"# {_NOTE}\n" + yaml.safe_dump(model.model_json_schema(), sort_keys=False, width=100)
+
+
+def pages() -> dict[str, str]:
+    """The content of each generated file."""
+    return {
+        "config/README.md": _configuration(),
+        "docs/api.md": _api(),
+        "workflow/schemas/config.schema.yaml": _schema(Config),
+        "workflow/schemas/recordings.schema.yaml": _schema(Sample),
+    }
+
+
+if __name__ == "__main__":
+    for path, content in pages().items():
+        (ROOT / path).parent.mkdir(exist_ok=True)
+        (ROOT / path).write_text(content, "utf-8")

@@ -1,0 +1,736 @@
+# Written by `make reference` from the code.
+$defs:
+  Cohort:
+    additionalProperties: false
+    description: Group statistics, and the target `cohort`.
+    properties:
+      records:
+        default:
+        - ucddb002
+        - ucddb003
+        - ucddb005
+        - ucddb006
+        - ucddb007
+        - ucddb008
+        - ucddb009
+        - ucddb010
+        - ucddb011
+        - ucddb012
+        - ucddb013
+        - ucddb014
+        - ucddb015
+        - ucddb017
+        - ucddb018
+        - ucddb019
+        - ucddb020
+        - ucddb021
+        - ucddb022
+        - ucddb023
+        - ucddb024
+        - ucddb025
+        - ucddb026
+        - ucddb027
+        - ucddb028
+        description: The ucddb records of the target `cohort`.
+        items:
+          type: string
+        minItems: 1
+        title: Records
+        type: array
+      min_windows:
+        default: 10
+        description: A subject's link joins a group's mean if it has this many verdicts in the stage.
+        minimum: 1
+        title: Min Windows
+        type: integer
+    title: Cohort
+    type: object
+  Compare:
+    additionalProperties: false
+    description: The target `compare`.
+    properties:
+      cohort:
+        anyOf:
+        - enum:
+          - demo
+          - study
+          - cohort
+          - paper
+          type: string
+        - type: 'null'
+        default: null
+        description: Whose recordings; by default `study` if its sheet has rows, and otherwise `demo`.
+        title: Cohort
+      methods:
+        anyOf:
+        - items:
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: The estimators to run; by default all.
+        title: Methods
+      surrogates:
+        default: 2
+        description: For each method's chance level, which is averaged over links and subjects.
+        minimum: 1
+        title: Surrogates
+        type: integer
+      systems:
+        default:
+        - linear
+        - nonlinear
+        - intermittent
+        - drifting_delay
+        - common_driver
+        description: The simulated systems with known links.
+        items:
+          type: string
+        minItems: 1
+        title: Systems
+        type: array
+      noises:
+        default:
+        - 1
+        - 2
+        - 4
+        description: Their noise, as SDs relative to the coupled input.
+        items:
+          exclusiveMinimum: 0
+          type: number
+        minItems: 1
+        title: Noises
+        type: array
+      lengths:
+        default:
+        - 300
+        - 1200
+        - 3600
+        description: Their lengths in seconds.
+        items:
+          minimum: 300
+          type: integer
+        minItems: 1
+        title: Lengths
+        type: array
+      trials:
+        default: 20
+        description: For each system, noise and length.
+        minimum: 2
+        title: Trials
+        type: integer
+      sweep:
+        additionalProperties:
+          items: {}
+          minItems: 1
+          type: array
+        default:
+          band_scale:
+          - power
+          - amplitude
+          correlation:
+          - linear
+          - circular
+          max_lag:
+          - null
+          - 15
+          marking:
+          - centre
+          - agreeing
+          window:
+          - 40
+          - 60
+          - 120
+          tolerance:
+          - 1
+          - 2
+          - 4
+          stages:
+          - merged
+          - s2_only
+        description: Values to combine, of any parameters of delays and stability.
+        title: Sweep
+        type: object
+      thresholds:
+        default:
+        - 5
+        - 7
+        - 10
+        description: Thresholds in percent to combine with those.
+        items:
+          type: number
+        minItems: 1
+        title: Thresholds
+        type: array
+    title: Compare
+    type: object
+  Demo:
+    additionalProperties: false
+    description: The simulated cohort.
+    properties:
+      subjects:
+        default: 3
+        description: Simulated subjects.
+        minimum: 1
+        title: Subjects
+        type: integer
+      nights:
+        default: 2
+        description: Nights of each.
+        minimum: 1
+        title: Nights
+        type: integer
+      hours:
+        default: 2.5
+        description: Length of a night.
+        maximum: 24
+        minimum: 0.1
+        title: Hours
+        type: number
+    title: Demo
+    type: object
+  DescriptorOptions:
+    additionalProperties: false
+    description: Keyword arguments of `node_descriptors`, and keys of `descriptors` in the config.
+    properties:
+      measures:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Entries of the table in `docs/descriptors.md`; by default all.
+        title: Measures
+      dimension:
+        default: 2
+        description: The template length m of the sample, approximate and multiscale entropies.
+        maximum: 10
+        minimum: 1
+        title: Dimension
+        type: integer
+      tolerance:
+        default: 0.2
+        description: Their r, in SDs of the node in that stage.
+        exclusiveMinimum: 0
+        title: Tolerance
+        type: number
+      multiscale_tolerance:
+        default: 0.15
+        description: The same for the multiscale entropies, which keep it at every scale.
+        exclusiveMinimum: 0
+        title: Multiscale Tolerance
+        type: number
+      scales:
+        default: 5
+        description: Their largest scale, in samples.
+        maximum: 50
+        minimum: 1
+        title: Scales
+        type: integer
+      max_deviation:
+        default: 0.2
+        description: A beat interval is a gap if it is off the median of the 11 around it by over this
+          share.
+        exclusiveMinimum: 0
+        title: Max Deviation
+        type: number
+    title: DescriptorOptions
+    type: object
+  Downloads:
+    additionalProperties: false
+    description: Fetching from PhysioNet.
+    properties:
+      folder:
+        default: resources/physionet
+        description: Where verified files are kept. Snakemake never deletes them.
+        title: Folder
+        type: string
+      connections:
+        default: 4
+        description: Files fetched at once.
+        maximum: 8
+        minimum: 1
+        title: Connections
+        type: integer
+    title: Downloads
+    type: object
+  Figures:
+    additionalProperties: false
+    description: How networks are drawn.
+    properties:
+      threshold:
+        default: 7.0
+        description: Links above this percentage are drawn and counted.
+        maximum: 100
+        minimum: 0
+        title: Threshold
+        type: number
+      formats:
+        default:
+        - png
+        description: File types of the figures. PNG is always written, for the report.
+        items:
+          enum:
+          - png
+          - pdf
+          - svg
+          type: string
+        title: Formats
+        type: array
+    title: Figures
+    type: object
+  Network:
+    additionalProperties: false
+    description: The target `network`.
+    properties:
+      thresholds:
+        anyOf:
+        - items:
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: Rules that choose links; by default `absolute` if there is a level, or else `mean_degree`.
+        title: Thresholds
+      level:
+        anyOf:
+        - minimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: 'For `absolute`, `k_core` and counts of links: in the method''s unit, and 7 % for
+          TDS.'
+        title: Level
+      alpha:
+        default: 0.05
+        description: 'For `significance`: the bound on q.'
+        exclusiveMaximum: 1
+        exclusiveMinimum: 0
+        title: Alpha
+        type: number
+      mean_degree:
+        default: 3
+        description: For `mean_degree` and `spanning_tree`.
+        exclusiveMinimum: 0
+        title: Mean Degree
+        type: number
+      core:
+        default: 2
+        description: 'For `k_core`: the least degree within the core.'
+        minimum: 1
+        title: Core
+        type: integer
+      measures:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Measures of each stage's graph; by default all but `edge_to_edge`, which is large.
+        title: Measures
+      distances:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Distances between the stages' graphs; by default all.
+        title: Distances
+      spectral_k:
+        default: 3
+        description: 'For `spectral_k`: the number of eigenvalues.'
+        minimum: 1
+        title: Spectral K
+        type: integer
+      span:
+        default: 240
+        description: Seconds that the stages must last before and after a transition, and that are averaged.
+        exclusiveMinimum: 0
+        title: Span
+        type: number
+      clustering:
+        default: kmeans
+        description: How network states are found.
+        title: Clustering
+        type: string
+      states:
+        default:
+        - 2
+        - 3
+        - 4
+        - 5
+        - 6
+        description: The numbers of states to try.
+        items:
+          maximum: 100
+          minimum: 2
+          type: integer
+        minItems: 1
+        title: States
+        type: array
+      validity:
+        default: davies_bouldin
+        description: The index that chooses among those; or `ray_turi`.
+        title: Validity
+        type: string
+      smoothing:
+        default: 5
+        description: Windows that are averaged before states are sought.
+        minimum: 1
+        title: Smoothing
+        type: integer
+      sequence:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Measures of the sequence of states; by default all.
+        title: Sequence
+      cohort:
+        anyOf:
+        - enum:
+          - demo
+          - study
+          - cohort
+          - paper
+          type: string
+        - type: 'null'
+        default: null
+        description: Whose recordings; by default `study` if its sheet has rows, and otherwise `demo`.
+        title: Cohort
+      method:
+        default: tds
+        description: The estimator whose networks are analysed.
+        title: Method
+        type: string
+      window:
+        default: 300
+        description: 'For a method other than TDS: the seconds behind each network of the night''s series.'
+        exclusiveMinimum: 0
+        title: Window
+        type: number
+    title: Network
+    type: object
+  Paper:
+    additionalProperties: false
+    description: The reproduction. Its method is fixed to the paper's, whatever `preset` says.
+    properties:
+      icare_channels:
+        anyOf:
+        - const: all
+          type: string
+        - items:
+            type: string
+          type: array
+        default:
+        - Fp1
+        - C3
+        - O1
+        - Fp2
+        - C4
+        - O2
+        description: EEG channels for Fig. 8, or `all`.
+        title: Icare Channels
+      icare_hours:
+        default: 8
+        description: Recorded hours for Fig. 8; 0 leaves I-CARE out.
+        minimum: 0
+        title: Icare Hours
+        type: integer
+    title: Paper
+    type: object
+  Reference:
+    additionalProperties: false
+    description: A published matrix to set beside the target `study`.
+    properties:
+      matrix:
+        description: A table of link strengths in percent.
+        title: Matrix
+        type: string
+      group:
+        default: everyone
+        description: The group to compare with it.
+        title: Group
+        type: string
+    required:
+    - matrix
+    title: Reference
+    type: object
+  Siesta:
+    additionalProperties: false
+    description: One SIESTA subset, for those who have it.
+    properties:
+      folder:
+        description: Feature tables `NAME.csv`, each with a hypnogram `NAME_stages.txt`.
+        title: Folder
+        type: string
+      matrix:
+        description: The published link strengths in percent.
+        title: Matrix
+        type: string
+      coding:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: The coding of the hypnograms, if they are numeric.
+        title: Coding
+    required:
+    - folder
+    - matrix
+    title: Siesta
+    type: object
+  Significance:
+    additionalProperties: false
+    description: The test of each link.
+    properties:
+      surrogates:
+        default: 1000
+        description: Surrogates for each recording; 0 turns the test off.
+        maximum: 1000000
+        minimum: 0
+        title: Surrogates
+        type: integer
+      method:
+        default: shift
+        description: The kind of surrogate.
+        enum:
+        - shift
+        - phase
+        - aaft
+        title: Method
+        type: string
+      alpha:
+        default: 0.05
+        description: Links with q below this are drawn as significant.
+        exclusiveMaximum: 1
+        exclusiveMinimum: 0
+        title: Alpha
+        type: number
+    title: Significance
+    type: object
+additionalProperties: false
+description: The content of `config/config.yaml`. Every key is optional.
+properties:
+  preset:
+    default: robust
+    description: '`robust`, `tdspy`, `krefting` or `bashan` (which is second-hand).'
+    title: Preset
+    type: string
+  parameters:
+    additionalProperties: true
+    default: {}
+    description: Parameters that differ from the preset.
+    title: Parameters
+    type: object
+  recordings:
+    default: config/recordings.tsv
+    description: The sample sheet of the target `study`.
+    title: Recordings
+    type: string
+  montage:
+    anyOf:
+    - type: string
+    - type: 'null'
+    default: null
+    description: The montage for rows of the sheet that name none; by default inferred.
+    title: Montage
+  seed:
+    default: 0
+    description: For simulation, surrogates, resampling and clustering.
+    minimum: 0
+    title: Seed
+    type: integer
+  physionet:
+    default:
+    - https://physionet-open.s3.amazonaws.com
+    - https://physionet.org/files
+    description: Base URLs or local folders, tried in order.
+    items:
+      type: string
+    minItems: 1
+    title: Physionet
+    type: array
+  downloads:
+    $ref: '#/$defs/Downloads'
+    default:
+      folder: resources/physionet
+      connections: 4
+  figures:
+    $ref: '#/$defs/Figures'
+    default:
+      threshold: 7.0
+      formats:
+      - png
+  significance:
+    $ref: '#/$defs/Significance'
+    default:
+      surrogates: 1000
+      method: shift
+      alpha: 0.05
+  demo:
+    $ref: '#/$defs/Demo'
+    default:
+      subjects: 3
+      nights: 2
+      hours: 2.5
+  paper:
+    $ref: '#/$defs/Paper'
+    default:
+      icare_channels:
+      - Fp1
+      - C3
+      - O1
+      - Fp2
+      - C4
+      - O2
+      icare_hours: 8
+  cohort:
+    $ref: '#/$defs/Cohort'
+    default:
+      records:
+      - ucddb002
+      - ucddb003
+      - ucddb005
+      - ucddb006
+      - ucddb007
+      - ucddb008
+      - ucddb009
+      - ucddb010
+      - ucddb011
+      - ucddb012
+      - ucddb013
+      - ucddb014
+      - ucddb015
+      - ucddb017
+      - ucddb018
+      - ucddb019
+      - ucddb020
+      - ucddb021
+      - ucddb022
+      - ucddb023
+      - ucddb024
+      - ucddb025
+      - ucddb026
+      - ucddb027
+      - ucddb028
+      min_windows: 10
+  compare:
+    $ref: '#/$defs/Compare'
+    default:
+      cohort: null
+      methods: null
+      surrogates: 2
+      systems:
+      - linear
+      - nonlinear
+      - intermittent
+      - drifting_delay
+      - common_driver
+      noises:
+      - 1.0
+      - 2.0
+      - 4.0
+      lengths:
+      - 300
+      - 1200
+      - 3600
+      trials: 20
+      sweep:
+        band_scale:
+        - power
+        - amplitude
+        correlation:
+        - linear
+        - circular
+        marking:
+        - centre
+        - agreeing
+        max_lag:
+        - null
+        - 15
+        stages:
+        - merged
+        - s2_only
+        tolerance:
+        - 1
+        - 2
+        - 4
+        window:
+        - 40
+        - 60
+        - 120
+      thresholds:
+      - 5.0
+      - 7.0
+      - 10.0
+  network:
+    $ref: '#/$defs/Network'
+    default:
+      thresholds: null
+      level: null
+      alpha: 0.05
+      mean_degree: 3.0
+      core: 2
+      measures: null
+      distances: null
+      spectral_k: 3
+      span: 240.0
+      clustering: kmeans
+      states:
+      - 2
+      - 3
+      - 4
+      - 5
+      - 6
+      validity: davies_bouldin
+      smoothing: 5
+      sequence: null
+      cohort: null
+      method: tds
+      window: 300.0
+  descriptors:
+    $ref: '#/$defs/DescriptorOptions'
+    default:
+      measures: null
+      dimension: 2
+      tolerance: 0.2
+      multiscale_tolerance: 0.15
+      scales: 5
+      max_deviation: 0.2
+  coupling:
+    additionalProperties:
+      additionalProperties: true
+      type: object
+    default: {}
+    description: 'Options of estimators by name, for `compare` and `network`: `granger: {order: 5}`.'
+    title: Coupling
+    type: object
+  references:
+    default: {}
+    description: Published matrices by name.
+    patternProperties:
+      ^[^\W_][\w.+-]{0,99}$:
+        $ref: '#/$defs/Reference'
+    title: References
+    type: object
+  siesta:
+    additionalProperties:
+      $ref: '#/$defs/Siesta'
+    default: {}
+    description: The subsets of the paper's Table 4.
+    propertyNames:
+      enum:
+      - bashan
+      - krefting
+    title: Siesta
+    type: object
+title: Config
+type: object
