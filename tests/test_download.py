@@ -1,4 +1,5 @@
 import hashlib
+import socket
 
 import numpy as np
 import pandas as pd
@@ -146,3 +147,11 @@ def test_the_real_icare_headers_and_listings_parse(data):
     assert index[0] == "0284_001_004_EEG"
     known = icare.eeg_records((folder / "0306_known_records.txt").read_text(), "0306")
     assert icare.first_hours(known, 1)[0].endswith("_020_EEG")
+
+
+def test_a_server_that_never_answers_is_given_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(mirror, "PROBE_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        database = Database("db/1", [f"http://127.0.0.1:{silent.getsockname()[1]}"], tmp_path)
+        with pytest.raises(InputError, match="no connection"):
+            database.fetch("a.rec", CHECK)

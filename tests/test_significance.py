@@ -123,3 +123,11 @@ def test_on_ucddb018_most_links_of_wake_exceed_chance(data):
     result = tdsflow.link_significance(folder / "ucddb018_features.csv", hypnogram)
     assert (upper(result["q"].sel(stage="wake").values) < 0.05).sum() > 10
     assert result["null_mean"].sel(stage="all").max() < 3
+
+
+def test_too_few_surrogates_for_the_links_give_a_warning_and_enough_do_not(rng, recwarn):
+    series = coupled(rng)
+    with pytest.warns(tdsflow.TdsflowWarning, match="30 surrogates are too few.* 60 would do"):
+        tdsflow.link_significance(series, n_surrogates=30)
+    assert tdsflow.link_significance(series, n_surrogates=60)["q"][0, 0, 1] < 0.05
+    assert not [w for w in recwarn if w.category is tdsflow.TdsflowWarning]

@@ -240,3 +240,9 @@ def test_a_wrong_epoch_length_is_pointed_out(rng, epoch):
 
 def test_every_parameter_belongs_to_a_stage():
     assert set(itertools.chain(*USED_BY.values())) == set(Parameters.model_fields)
+
+
+@pytest.mark.filterwarnings("ignore::tdsflow.TdsflowWarning")
+def test_a_figure_counts_only_the_windows_that_have_a_verdict(rng):
+    series = {name: np.r_[x[:600], np.full(2400, np.nan)] for name, x in coupled(rng).items()}
+    assert tdsflow.plot_matrix(tdsflow.tds(series)).axes[0].get_title() == "all stages (17 windows)"

@@ -123,7 +123,7 @@ def _summary(result: xr.Dataset, threshold: float) -> str:
     for stage in result["stage"].values:
         own = result.sel(stage=stage)
         links = upper(own["strength"].values)
-        row = {"stage": stage, "windows": int(own["n_windows"].max())}
+        row = {"stage": stage, "windows": int(upper(own["n_windows"].values).max())}
         if not np.isnan(links).all():
             row["mean strength (%)"] = np.nanmean(links)
             row[f"links above {threshold:g} %"] = (

@@ -11,6 +11,7 @@ from matplotlib.image import AxesImage
 
 from tdsflow.arrays import Array
 from tdsflow.figures.style import chosen_stages, label_ticks, panels, say_empty, stage_label, titled
+from tdsflow.timedelay.links import upper
 
 
 def draw_matrix(
@@ -44,9 +45,9 @@ def panel_size(n_nodes: int) -> float:
 
 
 def stage_title(result: xr.Dataset, stage: str) -> str:
-    """A stage with the amount of data behind it."""
+    """A stage with the most data that any of its links has. The diagonal would count gaps too."""
     what = "subject" if "n_subjects" in result else "window"
-    count = int(result[f"n_{what}s"].sel(stage=stage).max())
+    count = int(upper(result[f"n_{what}s"].sel(stage=stage).values).max(initial=0))
     return f"{stage_label(stage)} ({count} {what}{'' if count == 1 else 's'})"
 
 

@@ -11,7 +11,7 @@ from tdsflow.limits import MAX_LINK_WINDOWS, check_limit
 from tdsflow.parameters import Parameters
 from tdsflow.provenance import described, provenance, source_name
 from tdsflow.recordings.hypnogram import Hypnogram
-from tdsflow.significance.pvalues import Draws, p_values, q_values
+from tdsflow.significance.pvalues import Draws, p_values, q_values, too_few_surrogates
 from tdsflow.significance.surrogates import Surrogates
 from tdsflow.significance.uncertainty import strength_interval, typical_delay
 from tdsflow.threads import map_threads
@@ -104,6 +104,7 @@ def compute_significance(
         for stage, own in zip(staging.stages, counts, strict=True)
         if ((own > 0) & (own < least)).any()
     ]
+    notes += too_few_surrogates(p, upper(result["q"].values), len(nulls), source_name(features))
     settings = draws.model_dump() | {"null": null}
     return result.assign_attrs(provenance([result], parameters=settings, warnings=notes))
 

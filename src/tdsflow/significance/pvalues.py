@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from tdsflow.arrays import Array
+from tdsflow.errors import warn
 from tdsflow.schema import Closed
 
 
@@ -29,3 +30,11 @@ def q_values(p: Array) -> Array:
         if tested.any():
             adjusted[tested] = false_discovery_control(raw[tested])
     return q
+
+
+def too_few_surrogates(p: Array, q: Array, drawn: int, source: object) -> list[str]:
+    """Warn of links that beat every surrogate, and yet cannot pass the usual bound on q."""
+    if not (held_back := ((p <= 1 / (1 + drawn)) & (q >= 0.05)).any(axis=0).sum()):
+        return []
+    text = f"{drawn} surrogates are too few to bring q below 0.05 for {held_back} of the links"
+    return [warn(source, f"{text} that beat them all; {20 * p.shape[1]} would do")]
