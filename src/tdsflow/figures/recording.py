@@ -1,6 +1,7 @@
 """The set of figures that every recording gets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -9,7 +10,7 @@ from tdsflow.figures.graph import plot_graph
 from tdsflow.figures.matrix import plot_split_matrix
 from tdsflow.figures.null import plot_null
 from tdsflow.figures.series import plot_delays, plot_features
-from tdsflow.figures.style import stages_with_data
+from tdsflow.figures.style import save, stages_with_data
 
 
 def recording_figures(
@@ -28,3 +29,17 @@ def recording_figures(
     if significance is not None:
         yield "graph_significant", plot_graph(significance, stages, alpha=alpha)
         yield "null", plot_null(significance, threshold)
+
+
+def save_recording_figures(
+    features: xr.Dataset,
+    result: xr.Dataset,
+    significance: xr.Dataset | None,
+    threshold: float,
+    alpha: float,
+    folder: Path,
+    formats: Iterable[str],
+) -> None:
+    """Write all of a recording's figure files."""
+    for name, figure in recording_figures(features, result, significance, threshold, alpha):
+        save(figure, folder / name, {"png", *formats})
