@@ -1,0 +1,228 @@
+"""What was done to one recording, in sentences by topic, from what its artefacts record."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from tdsflow.artefacts import opened, read_attributes
+from tdsflow.features.dataset import BEAT_TIMES
+from tdsflow.features.rates import BEAT_INTERVALS, BREATH_INTERVALS
+from tdsflow.parameters import least_verdicts
+from tdsflow.report.prose import listed
+
+Row = Mapping[str, Any]
+_NEUROKIT = "NeuroKit2 (Makowski et al., 2021)"
+_MEANS = {"envelope": "Hilbert envelope", "as recorded": "signal itself"}
+
+
+class Made(NamedTuple):
+    """How a recording's nodes were made: the channels of each quantity, and the montage."""
+
+    channels: dict[str, list[str]]
+    entries: list[dict[str, Any]]
+    rate: float | None = None
+    versions: tuple[str, ...] = ()
+
+
+def made_of(row: Row, folder: Path | None) -> Made:
+    """From features.nc in a cohort's or a night's folder. Without it, only the row is known."""
+    places = [folder / "recordings" / row["id"], folder] if folder else []
+    path = next((p / "features.nc" for p in places if (p / "features.nc").is_file()), None)
+    if path is None:
+        return Made({}, [])
+    with opened(path) as features:
+        channels: dict[str, list[str]] = {}
+        columns = [features[name].values.tolist() for name in ("node", "quantity", "channel")]
+        for node, quantity, channel in zip(*columns, strict=True):
+            if node not in row.get("excluded_nodes", ()):
+                kind = quantity.replace("band amplitude", "band power")
+                kind = BEAT_TIMES if channel == BEAT_TIMES else kind
+                channels.setdefault(kind, []).append(channel)
+        attrs = features.attrs
+    entries = [
+        entry | {"channel": channel}
+        for channel, own in (yaml.safe_load(attrs.get("montage", "")) or {}).items()
+        for entry in (own if isinstance(own, list) else [own])
+    ]
+    versions = [attrs["tdsflow_version"]]
+    if (strength := path.with_name("strength.nc")).is_file():
+        versions.append(read_attributes(strength).attrs["tdsflow_version"])
+    return Made(channels, entries, float(attrs["rate"]), tuple(versions))
+
+
+def of_features(row: Row, made: Made) -> dict[str, str]:
+    """From signals to nodes."""
+    used = row["parameters"]
+    said = {}
+    if used.get("duration"):
+        said["duration"] = f"No more than the first {used['duration']:g} s were analysed."
+    if "feature_window" not in used:
+        rate = f" at {made.rate:g} Hz" if made.rate else ""
+        return said | {"finished": f"The series were supplied as finished features{rate}."}
+    said["rate"] = f"Each node was a series with one value every {used['feature_step']:g} s."
+    references = [e["reference"][0] for e in made.entries if e.get("reference")]
+    if references:
+        channels = listed(e["channel"] for e in made.entries if e.get("reference"))
+        said["reference"] = f"A reference ({listed(references)}) was subtracted from {channels}."
+    if "band power" in made.channels or row.get("taper") in ("hann", "none"):
+        said["bands"] = _bands(used, made)
+    for quantity in made.channels:
+        if quantity != "band power":
+            said[quantity] = _derivation(quantity, used, made)
+    return said | {"mask": _masking(used, made)}
+
+
+def _bands(used: Row, made: Made) -> str:
+    own = [entry.get("bands") or used["bands"] for entry in made.entries if entry["kind"] == "eeg"]
+    bands = listed(
+        (
+            f"{name} ({low:g}–{high:g} Hz)"
+            for bands in own or [used["bands"]]
+            for name, (low, high) in bands.items()
+        ),
+        most=30,
+    )
+    taper = "under a Hann taper" if used.get("taper") == "hann" else "without a taper"
+    what = "square root of the power" if used["band_scale"] == "amplitude" else "power"
+    return (
+        f"Each EEG channel gave the {what} in the bands {bands}, both edges included, from the "
+        f"Fourier transform of {used['feature_window']:g} s windows {taper}."
+    )
+
+
+def _is_revised(used: Row) -> bool:
+    """0.1.0, which stored no taper, did not judge beats by their waveform."""
+    return "taper" in used and used["rate_method"] == "exact"
+
+
+def _derivation(quantity: str, used: Row, made: Made) -> str:
+    listing = used["rate_method"] == "listing1"
+    revised = " and revised by their waveform" if _is_revised(used) else ""
+    rate = "as in Listing 1 of the TDSpy paper" if listing else "by linear interpolation"
+    inverse = f"from the inverse intervals, {rate}"
+    if quantity == "variance":
+        kinds = [entry["kind"].upper() for entry in made.entries if entry["kind"] in ("emg", "eog")]
+        signals = listed(sorted(kinds)) or "EMG or EOG"
+        return f"Each {signals} channel gave its variance in {used['feature_window']:g} s windows."
+    if quantity == "heart rate":
+        turned = ", after correcting the ECG's polarity" * (used["ecg_polarity"] == "detected")
+        revised = " and its Kubios correction" if listing else revised
+        return (
+            f"R peaks were detected with {_NEUROKIT}{revised}{turned}, and heart rate was "
+            f"obtained {inverse}."
+        )
+    if quantity == BEAT_TIMES:
+        return "Heart rate was interpolated linearly from the inverse intervals of supplied beats."
+    if quantity == "breathing rate":
+        signal = "unfiltered" if listing else "filtered"
+        return (
+            f"Breaths were detected in the {signal} respiratory signal, and breathing rate was "
+            f"obtained {inverse}."
+        )
+    if quantity == "pulse rate":
+        return (
+            f"Pulses were detected in the photoplethysmogram with {_NEUROKIT}{revised}, and pulse "
+            f"rate was obtained {inverse}."
+        )
+    if quantity == "pulse transit time":
+        return "Pulse transit time ran from each R peak to the next pulse peak."
+    what = _MEANS.get(quantity, quantity)
+    if quantity == "envelope":
+        bands = ["{:g}–{:g} Hz".format(*e["band"]) for e in made.entries if e.get("band")]
+        what += f" (after filtering to {listed(bands)}, where a band was set)" if bands else ""
+    return f"The {what} was taken of {listed(made.channels[quantity])}."
+
+
+def _masking(used: Row, made: Made) -> str:
+    if not used["mask"]:
+        return "No artefacts were masked."
+    found, masked = set(made.channels), []
+    if not found or found - {BEAT_TIMES, "as recorded"}:
+        masked.append("flat signal")
+    if found & {"band power", "variance", "envelope"}:
+        masked.append("clipped signal (except where only timing was used)")
+    if found & {"heart rate", "pulse rate"} and _is_revised(used):
+        masked.append("stretches of unreliable beats")
+    if found & {"heart rate", "pulse rate", BEAT_TIMES}:
+        masked.append("beat intervals outside {:g}–{:g} s".format(*BEAT_INTERVALS))
+    if "breathing rate" in found:
+        masked.append("breath intervals outside {:g}–{:g} s".format(*BREATH_INTERVALS))
+    if not found:
+        return "Artefacts, such as flat signal, were masked."
+    return f"We masked {listed(masked)}." if masked else "No artefacts were masked."
+
+
+def of_links(row: Row) -> dict[str, str]:
+    """From nodes to the strength of each link, and its test."""
+    used, size = row["parameters"], row["parameters"]["stability_window"]
+    padding = "circularly" if used["correlation"] == "circular" else "with zero padding"
+    lags = f"within ±{used['max_lag']:g} s" if used["max_lag"] else "over all lags"
+    needed = math.ceil(round(used["min_fraction"] * size, 9))
+    rule = f"at least {needed} of {size} consecutive delays spanned at most {used['tolerance']:g} s"
+    marked = "each of those that agreed" if used["marking"] == "agreeing" else "the central window"
+    said = {
+        "delays": f"Each pair of nodes was z-scored and cross-correlated {padding} in windows of "
+        f"{used['window']:g} s, {used['step']:g} s apart, and a window's delay was the lag of "
+        f"the largest absolute correlation {lags}.",
+        "stability": f"Where {rule}, {marked} counted as stable.",
+        "invalid": "Windows that rested on flat or missing data were left out."
+        if used["invalid"] == "missing"
+        else "Windows with flat or missing data were kept in the count, as in TDSpy.",
+    }
+    if used["stability_step"] > 1:
+        said["step"] = f"This rule was applied in steps of {used['stability_step']} windows."
+    said |= _stages(row)
+    if kinds := used.get("leave_out_events"):
+        said["events"] = (
+            f"Windows whose stability rested on a scored event ({listed(kinds)}) were left out."
+        )
+    if "lag_zero" in used:  # 0.1.0 had neither this nor the least number of windows
+        said["enough"] = (
+            f"A link needed {least_verdicts(size)} windows in a stage to be drawn or counted. "
+            "Since common artefacts and volume conduction also hold a delay still, strength was "
+            f"computed again with stable delays within ±{used['lag_zero']:g} s of zero counted as "
+            "unstable."
+        )
+    if used.get("n_surrogates"):
+        said["test"] = _test(used)
+    return said
+
+
+def _stages(row: Row) -> dict[str, str]:
+    used, stages = row["parameters"], set(row["windows"]) - {"all"}
+    if not stages:
+        text = "A link's strength was the percentage of stable windows in the whole recording."
+        return {"strength": text}
+    said = {
+        "strength": "A link's strength in a stage was the percentage of stable windows among "
+        "those that began in that stage."
+    }
+    if stages & {"light", "deep"}:
+        light = "N2 alone" if used["stages"] == "s2_only" else "N1 and N2"
+        said["stages"] = f"Light sleep was {light}, and deep sleep N3 (with S4, where scored)."
+    if used["drop_transitions"]:
+        said["transitions"] = "Windows that spanned a change of stage were given no stage."
+    if used["drop_last_epoch"]:
+        said["last epoch"] = "The last epoch of each stage was given no stage."
+    return said
+
+
+def _test(used: Row) -> str:
+    kinds = {
+        "shift": "time-shifted",
+        "phase": "phase-randomised",
+        "aaft": "amplitude-adjusted phase-randomised",
+    }
+    null, how = used["null"], ""
+    if "lag_zero" in used:  # the surrogates of 0.1.0 were made otherwise
+        how = ", taking the larger of that p and the p from time-shifted surrogates"
+        if null == "shift":
+            how = ", in which one node was taken from other stretches with the same stages"
+    return (
+        f"In each recording and stage, links were tested against {used['n_surrogates']:,} "
+        f"{kinds.get(null, null)} surrogates (seed {used['seed']}){how}, and p was adjusted over "
+        "that stage's links for the false discovery rate (Benjamini and Hochberg, 1995)."
+    )
