@@ -7,8 +7,16 @@ import pandas as pd
 
 from tdsflow.parameters import Parameters
 from tdsflow.report.html import Html, bullets, element, folded, table
+from tdsflow.report.paragraph import methods_paragraph
 from tdsflow.report.results import Results
 from tdsflow.version import __version__
+
+_MOST_CHECKSUMS = 100
+
+
+def paragraph(results: Results) -> Html:
+    """The methods as a paper would give them, with references."""
+    return methods_paragraph(results.rows, results.folder, results.settings.get("threshold"))
 
 
 def parameters(results: Results) -> Html:
@@ -32,12 +40,15 @@ def parameters(results: Results) -> Html:
         for key, meaning in meanings.items()
         if any(key in used for used in columns.values())
     ]
-    return table(pd.DataFrame(rows), "Parameters, as stored in the artefacts.")
+    caption = "Parameters as the results record them, under the keys that the config takes."
+    return folded(f"All {len(rows)} parameters", table(pd.DataFrame(rows), caption))
 
 
 def _worded(value: object) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{name} {low:g}–{high:g}" for name, (low, high) in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(str, value)) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
@@ -61,7 +72,10 @@ def checksums(results: Results) -> Html:
         for row in results.analysed
         for name, digest in row["sources"].items()
     ]
-    shown = results.table(pd.DataFrame(rows, dtype=object), "The files that were read.")
+    caption = "The files that were read."
+    if len(rows) > _MOST_CHECKSUMS:
+        caption = f"The first {_MOST_CHECKSUMS} files. All are under sources in recordings.json."
+    shown = results.table(pd.DataFrame(rows[:_MOST_CHECKSUMS], dtype=object), caption)
     return folded(f"Checksums of {len(rows)} input files", shown)
 
 
