@@ -254,6 +254,8 @@ def test_blocks_give_the_values_and_errors_of_single_cells(tmp_path, monkeypatch
             row[rng.integers(width)] = ODD_CELLS[rng.integers(len(ODD_CELLS))]
     write_rows(tmp_path / "t.txt", rows, separator)
     monkeypatch.setattr(number_table, "_CHUNK_CELLS", 20 * width)
+    monkeypatch.setattr("tdsflow.text.decoding._BLOCK", 5 * width)
+    monkeypatch.setattr("tdsflow.text.rows._SAMPLE_LINES", 30)
     found = outcome(tmp_path / "t.txt")
     monkeypatch.setattr(number_table, "read_plain", lambda *_: None)
     np.testing.assert_equal(found, outcome(tmp_path / "t.txt"))
@@ -264,7 +266,7 @@ def test_a_block_with_an_odd_cell_is_declined_or_read_alike(separator, mark):
     for cell, column, words in itertools.product(ODD_CELLS, range(2), (set(), {0}, {1})):
         cells = ["1", "1"]
         cells[column] = cell
-        block = Block(1, [separator.join(cells)], separator)
+        block = Block(1, separator.join(cells), separator)
         values = read_plain(block, 2, mark, words)
         if values is not None:
             row = block.row(0)

@@ -10,7 +10,7 @@ from tdsflow.errors import InputError
 from tdsflow.files import PathLike, readable
 from tdsflow.limits import MAX_DOCUMENT_BYTES, MAX_LINE_CHARACTERS, check_limit
 
-_BLOCK = 2**18  # bytes or characters read at a time
+_BLOCK = 2**16  # bytes or characters read at a time; less than the longest line allowed
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,24 +61,24 @@ def _decodes(path: Path, encoding: str) -> bool:
 
 def read_lines(path: Path, repairs: list[str]) -> Iterator[str]:
     """The lines of a text file, without line ends or invisible characters."""
-    return itertools.chain.from_iterable(_blocks_of_lines(path, repairs))
+    return itertools.chain.from_iterable(text.split("\n") for text in read_pieces(path, repairs))
 
 
-def _blocks_of_lines(path: Path, repairs: list[str]) -> Iterator[list[str]]:
+def read_pieces(path: Path, repairs: list[str]) -> Iterator[str]:
+    """The same lines, many at a time, with a newline between two of them."""
     encoding = encoding_of(path)
     if encoding in ("cp1252", "latin-1"):
         repairs.append(f"it is not UTF-8 and was read as {encoding}; check accented labels")
     try:
         with path.open(encoding=encoding) as file:
             while text := file.read(_BLOCK):
-                text += file.readline(MAX_LINE_CHARACTERS + 1)
-                lines = text.removesuffix("\n").split("\n")
-                if max(map(len, lines)) > MAX_LINE_CHARACTERS:
+                text = (text + file.readline(MAX_LINE_CHARACTERS + 1)).removesuffix("\n")
+                if len(text.rpartition("\n")[2]) > MAX_LINE_CHARACTERS:
                     cause = f"a line is longer than {MAX_LINE_CHARACTERS:,} characters"
                     raise InputError(path, cause, "Write one sample or epoch on each line")
                 if not text.isascii() or "\x1a" in text:
-                    lines = [_visible(line) for line in lines]
-                yield lines
+                    text = "\n".join(map(_visible, text.split("\n")))
+                yield text
     except UnicodeError as error:
         raise InputError(path, f"it is not valid {encoding}", "Save it as UTF-8") from error
 

@@ -160,8 +160,8 @@ def _chunks(
     if not isinstance(rest, TextRows):
         yield from _row_by_row(rest, layout, path)
         return
-    for block in rest.blocks(_CHUNK_CELLS // layout.width):
-        count = len(block.lines)
+    for block in rest.blocks():
+        count = block.count
         values = None
         if not layout.calendars:
             values = read_plain(block, layout.width, layout.mark, layout.words)

@@ -21,12 +21,11 @@ def read_plain(block: Block, width: int, mark: str, words: set[int]) -> Array | 
 
     The columns `words` hold text, and come out as NaN.
     """
-    text = "\n".join(block.lines)
-    if _would_mislead(block, text, mark):
+    if _would_mislead(block, mark):
         return None
     try:
         frame = pd.read_csv(
-            io.BytesIO(text.encode()),
+            io.BytesIO(block.text.encode()),
             sep=r"\s+" if block.separator == " " else block.separator,
             decimal="." if block.separator == "," else mark,
             header=None,
@@ -39,14 +38,14 @@ def read_plain(block: Block, width: int, mark: str, words: set[int]) -> Array | 
         )
     except ValueError:
         return None  # reading cell by cell understands more, and names the cell that it does not
-    if frame.shape != (len(block.lines), width):
+    if frame.shape != (block.count, width):
         return None
     for column in words:
         frame[column] = np.nan
     values = frame.to_numpy()
     missing = np.isnan(values)
     if missing[:, -1].any() or words:  # pandas pads a short row
-        if not _all_have_width(block, text, width):
+        if not _all_have_width(block, width):
             return None
         void = np.flatnonzero(missing.all(axis=1)).tolist()
         if not all(block.row(index).filled for index in void):
@@ -54,11 +53,12 @@ def read_plain(block: Block, width: int, mark: str, words: set[int]) -> Array | 
     return np.asarray(values)
 
 
-def _would_mislead(block: Block, text: str, mark: str) -> bool:
+def _would_mislead(block: Block, mark: str) -> bool:
     """Whether there are quotes, grouped digits, comments, or words that pandas takes for 1 and 0.
 
     Single characters are found fastest, so they decide whether to look for anything longer.
     """
+    text = block.text
     if '"' in text or "\0" in text or (mark == "," and "." in text):
         return True
     if any(sign in text for sign in "#%/=") and block.has_comment():
@@ -69,8 +69,8 @@ def _would_mislead(block: Block, text: str, mark: str) -> bool:
     return False
 
 
-def _all_have_width(block: Block, text: str, width: int) -> bool:
+def _all_have_width(block: Block, width: int) -> bool:
     """Whether no line is short, given that pandas found none too long."""
     if block.separator == " ":
         return all(len(line.split()) == width for line in block.lines)
-    return text.count(block.separator) == len(block.lines) * (width - 1)
+    return block.text.count(block.separator) == block.count * (width - 1)

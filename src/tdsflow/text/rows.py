@@ -4,17 +4,20 @@ import csv
 import itertools
 import re
 import zipfile
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from tdsflow.errors import InputError
 from tdsflow.limits import MAX_CHANNELS, MAX_WORKBOOK_BYTES, check_limit
 from tdsflow.text.cells import is_number, is_time, is_value
-from tdsflow.text.decoding import read_lines
+from tdsflow.text.decoding import read_lines, read_pieces
 
 _SAMPLE_LINES = 500
+_PIECES_IN_A_BLOCK = 16
 _COMMENT = ("#", "%", "//")
 _ONE_COLUMN = "\x1f"  # a separator that no table has
 
@@ -32,12 +35,23 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell]
 
 
-class Block(NamedTuple):
-    """Lines that are not yet split into cells."""
+@dataclass(frozen=True)
+class Block:
+    """Text that is not yet split into lines and cells."""
 
     first_line: int
-    lines: list[str]
+    text: str
     separator: str
+
+    @cached_property
+    def count(self) -> int:
+        """How many lines there are."""
+        return self.text.count("\n") + 1
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """Seldom needed for plain numbers, where splitting costs a fifth of all the reading."""
+        return self.text.split("\n")
 
     def row(self, index: int) -> Row:
         """One of the lines, split."""
@@ -51,24 +65,29 @@ class Block(NamedTuple):
 class TextRows(Iterator[Row]):
     """The rows of delimited text: one by one at first, and in blocks from any row on."""
 
-    def __init__(self, lines: Iterator[str], prefer_one_column: bool) -> None:
-        head = list(itertools.islice(lines, _SAMPLE_LINES))
+    def __init__(self, pieces: Iterator[str], prefer_one_column: bool) -> None:
+        self._pieces = pieces
+        self._waiting: deque[str] = deque()
+        self._lines_read = 0
+        while len(self._waiting) < _SAMPLE_LINES and (piece := next(pieces, None)) is not None:
+            self._waiting += piece.split("\n")
+        head = itertools.islice(self._waiting, _SAMPLE_LINES)
         content = [text for text in head if text.strip() and not _is_comment(text)]
         self._separator = _separator(content, prefer_one_column)
-        self._lines = itertools.chain(head, lines)
-        self._lines_read = 0
 
     def __next__(self) -> Row:
-        text = next(self._lines)
+        if not self._waiting:
+            self._waiting += next(self._pieces).split("\n")
         self._lines_read += 1
-        return _row(self._lines_read, text, self._separator)
+        return _row(self._lines_read, self._waiting.popleft(), self._separator)
 
-    def blocks(self, size: int) -> Iterator[Block]:
-        """The lines that are left, `size` at a time."""
-        while lines := list(itertools.islice(self._lines, size)):
-            first_line = self._lines_read + 1
-            self._lines_read += len(lines)
-            yield Block(first_line, lines, self._separator)
+    def blocks(self) -> Iterator[Block]:
+        """The lines that are left, about a megabyte at a time."""
+        while parts := [*self._waiting, *itertools.islice(self._pieces, _PIECES_IN_A_BLOCK)]:
+            self._waiting.clear()
+            block = Block(self._lines_read + 1, "\n".join(parts), self._separator)
+            self._lines_read += block.count
+            yield block
 
 
 def read_words(path: Path) -> Iterator[Row]:
@@ -85,7 +104,7 @@ def read_rows(path: Path, repairs: list[str], *, prefer_one_column: bool = False
         zipped = file.read(4) == b"PK\x03\x04"
     if zipped:
         return _workbook_rows(path)
-    return TextRows(read_lines(path, repairs), prefer_one_column)
+    return TextRows(read_pieces(path, repairs), prefer_one_column)
 
 
 def _row(number: int, text: str, separator: str) -> Row:
