@@ -18,6 +18,7 @@ class Closed(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
+        defer_build=True,  # a job imports many, and validates few
     )
 
     @model_validator(mode="before")

@@ -1,5 +1,7 @@
 """The commands, their options, and how errors reach the terminal."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,7 @@ _RATE = click.option("--rate", type=float, help="Hz, for a table with no time co
 def main(context: click.Context) -> None:
     """Time Delay Stability networks of physiological recordings."""
     context.with_resource(reporting())
+    atexit.register(gc.freeze)  # nothing is worth collecting on the way out
 
 
 @main.command()

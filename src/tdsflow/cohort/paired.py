@@ -15,10 +15,10 @@ def signed_rank_p(changes: Array) -> float:
     Counts of links have many ties and zeros. SciPy then turns to the normal approximation from 14
     subjects on, and gives p < 0.05 if four of them rise by one and the others stay.
     """
-    from scipy.stats import rankdata, wilcoxon
-
     if len(changes) < 2:
         return np.nan
+    from scipy.stats import rankdata, wilcoxon  # slow to import
+
     moved = changes[changes != 0]
     if len(moved) > _MOST_EXACT:
         return float(wilcoxon(moved).pvalue)
@@ -34,12 +34,12 @@ def signed_rank_p(changes: Array) -> float:
 
 def holm(p: Array) -> Array:
     """Adjusted for the whole family, to which a NaN does not belong."""
-    from statsmodels.stats.multitest import multipletests
-
     tested = ~np.isnan(p)
     adjusted = np.full(len(p), np.nan)
     if not tested.any():
         return adjusted
+    from statsmodels.stats.multitest import multipletests  # slow to import
+
     # statsmodels collects garbage in every call, which takes 0.1 s unless the heap is frozen.
     gc.freeze()
     try:

@@ -122,7 +122,9 @@ def _beats(task: Task, channel: Channel) -> tuple[Events, int]:
     channel = task.for_detection(channel)
     sign = events.ecg_sign(channel) if task.parameters.ecg_polarity == "detected" else 1
     detect = partial(events.beats, listing1=task.listing1, judge=task.parameters.mask)
-    return events.find_events(channel, lambda values, rate: detect(sign * values, rate)), sign
+    if sign > 0:  # spares a copy of the night, at the peak of the job's memory
+        return events.find_events(channel, detect), sign
+    return events.find_events(channel, lambda values, rate: detect(-values, rate)), sign
 
 
 def _heart_rate(task: Task) -> list[Series]:
