@@ -7,6 +7,7 @@ several times over. That costs more than the drawing.
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from matplotlib.artist import Artist
@@ -38,16 +39,41 @@ class Margins(NamedTuple):
 
 def text_width(texts: Iterable[str], size: float) -> float:
     """Inches of the longest line of any of the texts."""
-    font = FontProperties(size=size)
     lines = {line for text in texts for line in text.splitlines()}
-    points = [text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines]
-    return 1.04 * max(points, default=0) / 72  # hinting widens small text
+    widest = max((sum(map(_advance, line)) for line in lines), default=0)
+    return 1.04 * size * widest / 72  # hinting widens small text
+
+
+@lru_cache(maxsize=4096)
+def _advance(letter: str) -> float:
+    """A letter's width at size 1. Adding these up is far cheaper than laying out each text."""
+    font = FontProperties(size=1)
+    around, bare = (
+        text_to_path.get_text_width_height_descent(text, font, False)[0]
+        for text in (f"|{letter}|", "||")
+    )
+    return float(around - bare)
+
+
+def _printable(text: object) -> str:
+    """In one line, and without the control characters that an SVG file cannot hold."""
+    return "".join(letter if letter.isprintable() else " " for letter in str(text))
+
+
+def shortened(text: object, inches: float, size: float) -> str:
+    """One line that fits a width. It loses its middle, since labels differ at their ends."""
+    whole = line = _printable(text)
+    for kept in range(min(len(whole) - 1, 200), 1, -1):
+        if text_width([line], size) <= inches:
+            break
+        line = f"{whole[: (kept + 1) // 2]}…{whole[-(kept // 2) :]}"
+    return line
 
 
 def wrapped(text: str, inches: float, size: float) -> str:
     """The text in lines that fit a width."""
-    lines = text
-    for length in range(len(text) - 1, 0, -2):
+    lines = text = _printable(text)
+    for length in range(min(len(text) - 1, 200), 0, -2):
         if text_width([lines], size) <= inches:
             break
         lines = textwrap.fill(text, length)

@@ -6,9 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from tdsflow.errors import InputError, suggest
 from tdsflow.files import PathLike, whole_or_nothing
@@ -51,6 +54,11 @@ def stage_names(stages: Iterable[str]) -> list[str]:
 def counted(count: int, noun: str) -> str:
     """Such as "1 link" or "2 links"."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def round_up(strength: float) -> float:
+    """The top of a colour scale. It is never so low that chance would look strong."""
+    return 10.0 if math.isnan(strength) else 10.0 * max(1, math.ceil(strength / 10))
 
 
 def stage_colour(stage: str, position: int) -> str:
@@ -120,10 +128,27 @@ def titled(figure: Figure, dataset: xr.Dataset, what: str, subject: str | None =
 
 
 def save(figure: Figure, stem: PathLike, formats: Iterable[str] = ("png",)) -> None:
-    """Write `stem.png` and so on, without a date in the file."""
-    for suffix in formats:
+    """Write `stem.png` and so on. The same figure gives the same bytes, and text stays text."""
+    for suffix in sorted(formats):
         with whole_or_nothing(Path(f"{stem}.{suffix}")) as partial:
             if suffix == "png":
-                figure.savefig(partial, format="png", dpi=_DPI, pil_kwargs={"compress_level": 1})
-            else:
+                _picture(figure).save(partial, format="png", compress_level=4)
+                continue
+            with rc_context({"svg.fonttype": "none", "svg.hashsalt": "", "pdf.fonttype": 42}):
                 figure.savefig(partial, format=suffix, dpi=_DPI, metadata=_UNDATED.get(suffix))
+
+
+def _picture(figure: Figure) -> Image.Image:
+    """In 256 colours, which makes a far smaller file, unless the colours are a matrix's values."""
+    figure.set_dpi(max(figure.dpi, _DPI))
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    picture = Image.fromarray(pixels).convert("RGB")
+    if any(np.ndim(image.get_array()) == 2 for axis in figure.axes for image in axis.images):  # type: ignore[arg-type]
+        return picture
+    picture = picture.quantize(method=Image.Quantize.FASTOCTREE)
+    palette = np.array(picture.getpalette(), np.uint8).reshape(-1, 3)
+    palette[palette.min(axis=1) > 250] = 255  # the background was averaged with what is near white
+    picture.putpalette(palette.tobytes())
+    return picture
