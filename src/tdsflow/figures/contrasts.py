@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tdsflow.arrays import Array
+from tdsflow.figures.blocks import Panel, Scale, plot_blocks
 from tdsflow.figures.graph import draw_graph, graph_grid
-from tdsflow.figures.layout import add_colour_bar
-from tdsflow.figures.matrix import draw_matrix, matrix_grid
+from tdsflow.figures.layout import add_colour_bar, shortened
+from tdsflow.figures.matrix import FEW_NODES
 from tdsflow.figures.style import (
     BLUE,
     GREY,
@@ -24,6 +25,7 @@ from tdsflow.figures.style import (
 )
 
 _COLOURS = "RdBu_r"
+_EFFECT = "effect on link strength (percentage points)"
 
 
 def _stages(table: pd.DataFrame) -> list[str]:
@@ -46,16 +48,21 @@ def _largest(table: pd.DataFrame) -> float:
 def plot_effects(table: pd.DataFrame, group: xr.Dataset, name: str, alpha: float) -> Figure:
     """The estimate of each link, with a dot where the family-wise p is below `alpha`."""
     nodes, stages, most = group["source"].values.tolist(), _stages(table), _largest(table)
+    matrices = [
+        Panel(
+            stage_label(stage),
+            _matrix(table, stage, "estimate", nodes),
+            dots=_matrix(table, stage, "p_family", nodes) < alpha,
+        )
+        for stage in stages
+    ]
+    note = f"A dot marks a link whose p, corrected for all links and stages, is below {alpha:g}."
     title = heading(group, "Effect on each link", name)
-    figure, axes = matrix_grid(title, [stage_label(stage) for stage in stages], nodes)
-    for axis, stage in zip(axes, stages, strict=True):
-        estimates = _matrix(table, stage, "estimate", nodes)
-        image = draw_matrix(axis, estimates, (-most, most), _COLOURS, numbers=None)
-        rows, columns = np.nonzero(_matrix(table, stage, "p_family", nodes) < alpha)
-        size = min(30, 300 / len(nodes))
-        axis.scatter(columns, rows, size, "white", edgecolors="black", linewidths=0.6)
-    add_colour_bar(figure, image, "effect on link strength (points)")
-    return figure
+    return plot_blocks(title, group, matrices, _scale(most, "not tested"), note)
+
+
+def _scale(most: float, blank: str) -> Scale:
+    return Scale(_EFFECT, (-most, most), _COLOURS, open_ended=False, blank=blank, numbers=None)
 
 
 def plot_differences(table: pd.DataFrame, group: xr.Dataset, name: str, alpha: float) -> Figure:
@@ -70,7 +77,14 @@ def plot_differences(table: pd.DataFrame, group: xr.Dataset, name: str, alpha: f
         f"{stage_label(stage)}: {counted(own.sum() // 2, 'link')}"
         for stage, own in zip(stages, passed, strict=True)
     ]
-    figure, axes = graph_grid(heading(group, "Network of differences", name), titles, nodes)
+    title = heading(group, "Network of differences", name)
+    if len(nodes) > FEW_NODES:
+        matrices = []
+        for stage, words, drawn in zip(stages, titles, passed, strict=True):
+            estimates = np.where(drawn, _matrix(table, stage, "estimate", nodes), np.nan)
+            matrices.append(Panel(words, estimates, empty="no link passes"))
+        return plot_blocks(title, group, matrices, _scale(most, "does not pass, or not tested"))
+    figure, axes = graph_grid(title, titles, nodes)
     for axis, stage, drawn in zip(axes, stages, passed, strict=True):
         estimates = _matrix(table, stage, "estimate", nodes)
         lines = draw_graph(axis, group, estimates, drawn, top=most)
@@ -95,7 +109,8 @@ def plot_points(
         ends = [first["source"], first["target"]]
         _points(above, own, f"{stage_label(stage)}: all links")
         one = own[own["source"].isin(ends) & own["target"].isin(ends)]
-        _points(below, one, f"{stage_label(stage)}: {plain(' – '.join(ends))}")
+        link = "\n".join(plain(shortened(end, 2.1, 9)) for end in (f"{ends[0]} and", ends[1]))
+        _points(below, one, link)
         below.set_xlabel(plain(values.name))
     for axis in axes[:: len(stages)]:
         axis.set_ylabel("link strength (%)")
@@ -114,7 +129,7 @@ def _points(axis: Axes, links: pd.DataFrame, title: str) -> None:
         points["x"] = codes + 0.3 * (subjects / max(1, subjects.max()) - 0.5)
         means = points.groupby(codes)["strength"].mean()
         axis.hlines(means, means.index - 0.25, means.index + 0.25, RED)
-        label_ticks(axis.xaxis, list(levels))
+        label_ticks(axis.xaxis, [shortened(level, 2 / len(levels), 9) for level in levels])
         axis.set_xlim(-0.6, len(levels) - 0.4)
     for _, own in points[points.duplicated("subject", keep=False)].groupby("subject"):
         own = own.sort_values("x")

@@ -133,29 +133,36 @@ def plot_graph(
     titles = []
     for stage, own in zip(stages, by_stage, strict=True):
         title = stage_title(result, stage)
-        if not _why_no_links(own, alpha):
-            title += _link_counts(_drawn(own, threshold, alpha), same_system(result))
+        if not why_no_links(own, alpha):
+            title += _link_counts(drawn_links(own, threshold, alpha), same_system(result))
         titles.append(title)
-    rule = f"above {threshold:g} %" if alpha is None else f"with q < {alpha:g}"
+    rule = link_rule(threshold, alpha)
     keys = _keys(result)
     nodes = result["source"].values.tolist()
-    figure, axes = graph_grid(heading(result, f"Links {rule}"), titles, nodes, legend=bool(keys))
+    figure, axes = graph_grid(heading(result, rule), titles, nodes, legend=bool(keys))
     for axis, own in zip(axes, by_stage, strict=True):
         at_zero = own["lag_zero_share"].values > 50 if "lag_zero_share" in own else None
-        drawn = _drawn(own, threshold, alpha)
+        drawn = drawn_links(own, threshold, alpha)
         lines = draw_graph(axis, result, own["strength"].values, drawn, dashed=at_zero)
-        if reason := _why_no_links(own, alpha):
+        if reason := why_no_links(own, alpha):
             say_empty(axis, reason)
     add_colour_bar(figure, lines, "link strength (%)", open_ended=True)
     add_legend(figure, keys)
     return figure
 
 
-def _drawn(stage: xr.Dataset, threshold: float, alpha: float | None) -> Array:
+def link_rule(threshold: float, alpha: float | None) -> str:
+    """Which links are drawn, in words."""
+    return f"Links above {threshold:g} %" if alpha is None else f"Significant links (q < {alpha:g})"
+
+
+def drawn_links(stage: xr.Dataset, threshold: float, alpha: float | None) -> Array:
+    """By source and target, whether a link of one stage passes."""
     return stage["strength"].values > threshold if alpha is None else stage["q"].values < alpha
 
 
-def _why_no_links(stage: xr.Dataset, alpha: float | None) -> str | None:
+def why_no_links(stage: xr.Dataset, alpha: float | None) -> str | None:
+    """Why no link of one stage can pass, if none can."""
     if np.isnan(upper(stage["strength"].values)).all():
         return why_empty(stage)
     if alpha is not None and stage["q"].isnull().all():

@@ -7,8 +7,11 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path
@@ -25,13 +28,12 @@ from tdsflow.figures.style import (
     label_ticks,
     say_empty,
     stage_label,
-    stages_with_data,
 )
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import same_sensor
 
-_NO_DATA = "no data in this stage"
+NO_DATA = "no data in this stage"
 FEW_NODES = 12
 
 
@@ -41,7 +43,7 @@ def draw_matrix(
     limits: tuple[float, float],
     colours: str = "viridis",
     numbers: str | None = "{:.0f}",
-    empty: str = _NO_DATA,
+    empty: str = NO_DATA,
 ) -> AxesImage:
     """One matrix, with sources in rows. Missing links are grey."""
     colormap = colormaps[colours].with_extremes(bad="#dddddd")
@@ -53,33 +55,59 @@ def draw_matrix(
     if np.isnan(matrix).all():
         say_empty(axis, empty)
     elif numbers and len(matrix) <= FEW_NODES:
-        _write_numbers(axis, image, matrix, numbers)
+        write_numbers(axis, image, matrix, numbers)
     return image
 
 
-def _write_numbers(axis: Axes, image: AxesImage, matrix: Array, numbers: str) -> None:
-    """As outlines in one collection, since a Text for each cell costs more than all the rest."""
+def write_numbers(
+    axis: Axes, image: AxesImage, matrix: Array, numbers: str, size: float = 8
+) -> None:
+    """Each link's value in its cell."""
     rows, columns = np.nonzero(~np.isnan(matrix) & ~np.eye(len(matrix), dtype=bool))
     values = matrix[rows, columns]
     brightness = image.to_rgba(values)[:, :3] @ (0.3, 0.6, 0.1)
-    outlines = PathCollection(
-        [_outline(numbers.format(value)) for value in values],
-        sizes=[1],  # makes the outlines' unit a point
+    written = _Numbers([numbers.format(value) for value in values], size)
+    written.set(
         offsets=np.column_stack([columns, rows]),
         offset_transform=axis.transData,
-        transform=Affine2D(),
-        facecolors=["white" if level < 0.5 else "black" for level in brightness],
-        linewidths=0,
+        facecolor=["white" if level < 0.5 else "black" for level in brightness],
     )
-    outlines.set_snap(False)
-    axis.add_collection(outlines, autolim=False)
+    axis.add_collection(written, autolim=False)
+
+
+class _Numbers(PathCollection):
+    """Outlines in a picture and text in a vector file. A Text for each costs more than the rest."""
+
+    def __init__(self, texts: list[str], size: float) -> None:
+        outlines = [_outline(text, size) for text in texts]
+        # A size of 1 makes the outlines' unit a point.
+        super().__init__(outlines, sizes=[1], transform=Affine2D(), linewidths=0, snap=False)
+        self._texts, self._font = texts, FontProperties(size=size)
+
+    def draw(self, renderer: RendererBase) -> None:
+        if isinstance(renderer, RendererAgg):
+            super().draw(renderer)
+            return
+        pen, size = renderer.new_gc(), self._font.get_size()
+        places = self.get_offset_transform().transform(np.asarray(self.get_offsets()))
+        colours = np.asarray(self.get_facecolor())
+        for text, place, colour in zip(self._texts, places, colours, strict=True):
+            x, y = place + np.array(_corner(text, size)) * renderer.points_to_pixels(1)
+            if renderer.flipy():
+                y = renderer.get_canvas_width_height()[1] - y
+            pen.set_foreground(tuple(colour))
+            renderer.draw_text(pen, x, y, text, self._font, 0)
+        pen.restore()
+
+
+def _corner(text: str, size: float) -> tuple[float, float]:
+    """Where a number starts, if it is centred on the origin."""
+    return -36 * text_width([text], size), -0.36 * size
 
 
 @lru_cache(maxsize=1024)
-def _outline(text: str) -> Path:
-    """A number, centred on the origin."""
-    size = 8
-    return TextPath((-36 * text_width([text], size), -0.36 * size), text, size=size)
+def _outline(text: str, size: float) -> Path:
+    return TextPath(_corner(text, size), text, size=size)
 
 
 def _label_size(n_nodes: int) -> float:
@@ -138,7 +166,7 @@ def stage_title(result: xr.Dataset, stage: str) -> str:
 def why_empty(result: xr.Dataset) -> str:
     """What to say of one stage in which no link has a strength."""
     judged = "n_windows" in result and upper(result["n_windows"].values).any()
-    return "too few windows" if judged else _NO_DATA
+    return "too few windows" if judged else NO_DATA
 
 
 def plot_matrix(
@@ -151,44 +179,14 @@ def plot_matrix(
     """One matrix of link strengths for each stage, by default in the paper's colours and range."""
     result = countable(result)
     stages = chosen_stages(result, stages)
-    return _matrices(result, result["strength"], stages, "Link strength", limits, colours)
-
-
-def plot_split_matrix(result: xr.Dataset) -> Figure:
-    """The stages with data, with the strength left without lag zero below the diagonal."""
-    stages = stages_with_data(result)
-    if "strength_without_lag_zero" not in result:
-        return plot_matrix(result, stages)
-    result = countable(result)
-    below = np.tri(result.sizes["source"], k=-1, dtype=bool)
-    values = np.where(below, result["strength_without_lag_zero"], result["strength"])
-    what = "Link strength (below the diagonal: without lag zero)"
-    return _matrices(result, result["strength"].copy(data=values), stages, what, (0, 50), "viridis")
-
-
-def _frame(first: int, last: int) -> Rectangle:
-    corner = (first - 0.5, first - 0.5)
-    side = last - first + 1
-    frame = Rectangle(corner, side, side, fill=False, edgecolor=RED, linewidth=1.6)
-    frame.set(clip_on=False, label="nodes of one sensor")
-    return frame
-
-
-def _matrices(
-    result: xr.Dataset,
-    values: xr.DataArray,
-    stages: list[str],
-    what: str,
-    limits: tuple[float, float],
-    colours: str,
-) -> Figure:
     nodes = result["source"].values.tolist()
     titles = [stage_title(result, stage) for stage in stages]
     # A run of true values beside the diagonal is a block of nodes from one sensor.
     sensors = list(runs(np.diagonal(same_sensor(result), 1)))
-    figure, axes = matrix_grid(heading(result, what), titles, nodes, legend=bool(sensors))
+    title = heading(result, "Link strength")
+    figure, axes = matrix_grid(title, titles, nodes, legend=bool(sensors))
     for axis, stage in zip(axes, stages, strict=True):
-        matrix = values.sel(stage=stage).values
+        matrix = result["strength"].sel(stage=stage).values
         if np.isnan(upper(matrix)).all():
             matrix = np.full_like(matrix, np.nan)
         image = draw_matrix(axis, matrix, limits, colours, empty=why_empty(result.sel(stage=stage)))
@@ -197,3 +195,11 @@ def _matrices(
     add_legend(figure, axes[0].patches[:1])
     add_colour_bar(figure, image, "link strength (%)", open_ended=True)
     return figure
+
+
+def _frame(first: int, last: int) -> Rectangle:
+    corner = (first - 0.5, first - 0.5)
+    side = last - first + 1
+    frame = Rectangle(corner, side, side, fill=False, edgecolor=RED, linewidth=1.6)
+    frame.set(clip_on=False, label="nodes of one sensor")
+    return frame

@@ -35,7 +35,7 @@ def bands_of(result: xr.Dataset) -> list[str]:
 
 
 def links_by_pair(labels: list[str]) -> dict[tuple[str, str], Array]:
-    """For each pair of the nodes' labels, in alphabetical order, its places in the list of links."""
+    """The places in the list of links of each pair of labels, which is in alphabetical order."""
     pairs: dict[tuple[str, str], list[int]] = {}
     for link, (row, column) in enumerate(zip(*np.triu_indices(len(labels), 1), strict=True)):
         first, second = sorted((labels[row], labels[column]))

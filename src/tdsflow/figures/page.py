@@ -84,6 +84,7 @@ class Page:
             facecolors=faces,
             edgecolors=edges,
             linewidths=edge,
+            zorder=2.5,  # over lines, under text
         )
         self.figure.add_artist(discs)
 
