@@ -6,11 +6,14 @@ from pathlib import Path
 import xarray as xr
 from matplotlib.figure import Figure
 
-from tdsflow.figures.graph import plot_graph
-from tdsflow.figures.matrix import plot_split_matrix
+from tdsflow.figures.blocks import plot_split_matrix
+from tdsflow.figures.matrix import FEW_NODES
 from tdsflow.figures.null import plot_null
+from tdsflow.figures.scalp import plot_scalp, scalp_table
 from tdsflow.figures.series import plot_delays, plot_features
-from tdsflow.figures.style import save, stages_with_data
+from tdsflow.figures.style import save
+from tdsflow.figures.systems import plot_links, plot_systems, systems_table
+from tdsflow.files import write_csv
 
 
 def recording_figures(
@@ -20,14 +23,13 @@ def recording_figures(
     threshold: float,
     alpha: float,
 ) -> Iterator[tuple[str, Figure]]:
-    """Each figure with its file name."""
-    stages = stages_with_data(result)
+    """Each figure that is written as a picture, with its file name."""
     yield "features", plot_features(features, result)
     yield "delays", plot_delays(result)
     yield "matrix", plot_split_matrix(result)
-    yield "graph", plot_graph(result, stages, threshold=threshold)
+    yield "graph", plot_links(result, threshold)
     if significance is not None:
-        yield "graph_significant", plot_graph(significance, stages, alpha=alpha)
+        yield "graph_significant", plot_links(significance, threshold, alpha)
         yield "null", plot_null(significance, threshold)
 
 
@@ -41,5 +43,16 @@ def save_recording_figures(
     formats: Iterable[str],
 ) -> None:
     """Write all of a recording's figure files."""
+    formats = {"png", *formats}
     for name, figure in recording_figures(features, result, significance, threshold, alpha):
-        save(figure, folder / name, {"png", *formats})
+        save(figure, folder / name, formats)
+    if result.sizes["source"] <= FEW_NODES:  # then the matrix and the graph say it all
+        return
+    vector = {"svg", *formats} - {"png"}
+    if len(set(result["system"].values)) > 1:
+        systems = systems_table(result)
+        save(plot_systems(systems, result), folder / "systems", vector)
+        write_csv(systems, folder / "systems.csv")
+    if len(scalp := scalp_table(result)):
+        save(plot_scalp(scalp, result), folder / "scalp", vector)
+        write_csv(scalp, folder / "scalp.csv")
