@@ -1,68 +1,26 @@
-"""Figures of a cohort, and of comparisons with published matrices."""
-
-import itertools
+"""Comparisons with published matrices, and between the hemispheres."""
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tdsflow.arrays import Array, mean_of_valid
-from tdsflow.figures.layout import Margins, add_legend, grid, text_width
+from tdsflow.arrays import Array
 from tdsflow.figures.matrix import draw_matrix, label_matrix, panel_size
 from tdsflow.figures.style import (
     BLUE,
     GREY,
     RED,
-    heading,
     label_ticks,
     panels,
-    plain,
     say_empty,
     stage_label,
     stage_names,
-    stages_with_data,
     titled,
 )
-from tdsflow.timedelay.scopes import scopes
 from tdsflow.validation.matching import BY_STAGE, BY_SYSTEM
 from tdsflow.validation.reference import level_of
 from tdsflow.validation.symmetry import mirrored_links, symmetry
-
-
-def plot_stage_means(group: xr.Dataset) -> Figure:
-    """Each subject's mean link strength by stage, in a panel for each group and scope."""
-    stages = stages_with_data(group)
-    masks = scopes(group)
-    cells = list(itertools.product(group["group"].values, masks))
-    groups = group["member_group"].values
-    figure, axes = grid(
-        heading(group, "Mean link strength by stage"),
-        [plain(f"{name} (n = {(groups == name).sum()}): {scope}") for name, scope in cells],
-        (max(3.9, len(stages) * (text_width(stages, 9) + 0.1)), 2.5),
-        Margins(left=0.75, bottom=0.25),
-        columns=len(masks),
-        legend=True,
-    )
-    for axis, above in zip(axes[len(masks) :], axes, strict=False):
-        axis.sharey(above)
-    for axis, (name, scope) in zip(axes, cells, strict=True):
-        own = group.isel(member=groups == name, link=masks[scope]).sel(stage=stages)
-        means = mean_of_valid(own["member_strength"].values)
-        for subject in means:  # joined across the stages that the subject lacks
-            known = np.flatnonzero(~np.isnan(subject))
-            (line,) = axis.plot(known, subject[known], ".-", color=GREY, linewidth=0.7, alpha=0.7)
-        line.set_label("a subject")
-        axis.plot(mean_of_valid(means, 0), "o-", color=BLUE, linewidth=2, label="mean")
-        lagged = mean_of_valid(mean_of_valid(own["member_lagged"].values), 0)
-        axis.plot(lagged, "s--", color=RED, markersize=4, label="mean without lag zero")
-        label_ticks(axis.xaxis, stage_names(stages))
-        axis.set_xlim(-0.5, len(stages) - 0.5)
-        axis.set_ylabel("mean link strength (%)", fontsize=10)
-    for axis in axes:
-        axis.set_ylim(bottom=0)
-    add_legend(figure, axes[0].get_legend_handles_labels()[0])
-    return figure
 
 
 def plot_reference(compared: xr.Dataset, name: str) -> Figure:
