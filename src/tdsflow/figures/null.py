@@ -18,7 +18,7 @@ def plot_null(result: xr.Dataset, threshold: float = THRESHOLD) -> Figure:
     """Each stage's null distribution, pooled over links, with the real links along its top."""
     stages = stages_with_data(result)
     figure, axes = grid(
-        heading(result, "Null distribution"),
+        heading(result, "Real links beside chance"),
         [stage_label(stage) for stage in stages],
         (3.9, 1.9),
         Margins(left=0.75, right=0.1, bottom=0.48),
@@ -31,10 +31,11 @@ def plot_null(result: xr.Dataset, threshold: float = THRESHOLD) -> Figure:
     floor = np.log10(0.5 / max(counts.sum(axis=1).max(), 10))
     decades = range(0, math.floor(floor), -1 if floor > -7 else -2)
     keys: list[Artist] = []
+    rule = f"threshold, {threshold:g} %"
     for axis, stage, count in zip(axes, stages, counts, strict=True):
         axis.set(xlim=(-1, 101), ylim=(floor, 1.2))
         axis.set_xlabel("link strength (%)", fontsize=10)
-        axis.set_ylabel("share of null links", fontsize=10)
+        axis.set_ylabel("share of chance links", fontsize=10)
         if axis.yaxis.get_visible():
             axis.set_yticks(decades, [f"{10.0**decade:g}" for decade in decades])
         if not count.any():
@@ -43,11 +44,11 @@ def plot_null(result: xr.Dataset, threshold: float = THRESHOLD) -> Figure:
         shares = np.log10(np.maximum(count / count.sum(), 10**floor))
         steps = np.append(shares, floor)
         null = axis.fill_between(
-            range(101), floor, steps, step="post", color=GREY, lw=0, label="null"
+            range(101), floor, steps, step="post", color=GREY, lw=0, label="by chance"
         )
         observed = upper(strengths.sel(stage=stage).values)
         level = np.full(len(observed), 0.65)
         (real,) = axis.plot(observed, level, "|", color=BLUE, ms=9, label="real links")
-        keys = [null, real, axis.axvline(threshold, color=RED, lw=1, label=f"{threshold:g} %")]
+        keys = [null, real, axis.axvline(threshold, color=RED, lw=1, label=rule)]
     add_legend(figure, keys)
     return figure

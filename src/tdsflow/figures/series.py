@@ -1,16 +1,16 @@
 """Figures over time: delays with their stable stretches (the paper's Fig. 2), and features."""
 
-import math
-
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.patches import Patch
 
 from tdsflow.arrays import Array, runs
 from tdsflow.errors import InputError, suggest
-from tdsflow.figures.layout import stack, text_width, wrapped
+from tdsflow.figures.layout import shortened, stack, text_width, wrapped
+from tdsflow.figures.nodes import block_order
 from tdsflow.figures.style import (
     BLUE,
     GREY,
@@ -24,8 +24,9 @@ from tdsflow.figures.style import (
 )
 from tdsflow.scoring.labels import UNSCORED
 
-_MOST_NODES = 20
-_MOST_BINS = 1200  # about one for each pixel
+_MOST_WITH_RANGES = 20
+_BINS = 1170  # one for each pixel
+_MASKED = "#c4c4c4"
 _TOP_DOWN = ("wake", "rem", "N1", "N2", "light", "N3", "N4", "deep")
 
 
@@ -133,41 +134,63 @@ def plot_delays(result: xr.Dataset, source: str | None = None, target: str | Non
 
 def plot_features(features: xr.Dataset, result: xr.Dataset | None = None) -> Figure:
     """The features, above the stages of their `tds` result. Missing stretches are grey."""
-    total = features.sizes["node"]
-    what = "Features" if total <= _MOST_NODES else f"The first {_MOST_NODES} of {total} features"
-    shown = features.isel(node=slice(_MOST_NODES))
-    labels = shown["node"].values.tolist()
-    if "unit" in shown.coords:
-        labels = [
-            f"{name}\n({unit})" for name, unit in zip(labels, shown["unit"].values, strict=True)
-        ]
-    room = text_width(labels, 8.5) + 0.58
-    figure, axes = over_hypnogram(heading(features, what), result, [0.58] * len(labels), room)
-    hours = shown["time"].values / 3600
-    for number, (axis, label) in enumerate(zip(axes, labels, strict=True)):
-        node = shown.isel(node=number)
-        _draw_feature(
-            axis, hours, node["value"].values, SYSTEM_COLOURS.get(node["system"].item(), GREY)
-        )
-        axis.set_ylabel(plain(label), rotation=0, ha="right", va="center", fontsize=8.5)
+    features = features.isel(node=block_order(features, "node"))
+    values = features["value"].transpose("node", "time").values
+    count = len(values)
+    few = count <= _MOST_WITH_RANGES
+    pixels, size = (52, 8.0) if few else (max(15, 900 // count), 6.5)
+    names = features["node"].values.tolist()
+    units = features["unit"].values.tolist() if "unit" in features.coords else [""] * count
+    rows, labels = [], []
+    for own, name, unit, system in zip(
+        values, names, units, features["system"].values, strict=True
+    ):
+        row, extent = _trace(own, pixels, SYSTEM_COLOURS.get(system, "#444444"), unit)
+        rows.append(row)
+        labels.append("\n".join(shortened(line, 2.2, size) for line in [name, extent][: 1 + few]))
+    title = heading(features, "The signal of each node")
+    room = max(0.6, text_width(labels, size) + 0.1)
+    figure, (axis,) = over_hypnogram(title, result, [count * pixels / 130], room)
+    hours = features["time"].values / 3600
+    # One picture for all nodes, since an axes for each costs more than the night's analysis.
+    box = (hours[0], hours[-1], count, 0)
+    image = axis.imshow(np.concatenate(rows), aspect="auto", extent=box, interpolation="none")
+    image.sticky_edges.x.clear()  # else the axis would end here, even if the stages go on
+    axis.yaxis.set_visible(False)
+    axis.spines[:].set_visible(False)
+    beside = axis.get_yaxis_transform()
+    for number, label in enumerate(labels):
+        text = axis.text(-0.006, number + 0.5, plain(label), transform=beside, fontsize=size)
+        text.set(ha="right", va="center")
+    if not few:
+        note = "Each has its own scale, logarithmic if it is skewed."
+        figure.text(0.012, 0.08 / figure.get_figheight(), note, fontsize=8, color="#444444")
+    key = Patch(color=_MASKED, label="masked or missing")
+    figure.legend(handles=[key], loc="lower right", frameon=False, fontsize=9, borderpad=0)
     return figure
 
 
-def _draw_feature(axis: Axes, hours: Array, values: Array, colour: str) -> None:
-    """The band between each bin's extremes, so that no spike or gap is lost in thinning."""
+def _trace(values: Array, pixels: int, colour: str, unit: str) -> tuple[Array, str]:
+    """A strip of pixels, and its range in words.
+
+    It fills the band between each bin's extremes, so that no spike or gap is lost in thinning.
+    """
+    bins = np.arange(_BINS) * len(values) // _BINS
+    lows, highs = np.fmin.reduceat(values, bins), np.fmax.reduceat(values, bins)
+    paints = (255 * np.array([to_rgba(c) for c in ("white", _MASKED, colour)])).astype(np.uint8)
+    strip = np.zeros((pixels, _BINS), np.uint8)
+    strip[1:] = np.logical_or.reduceat(np.isnan(values), bins)
+    if np.isnan(lows).all():
+        return paints[strip], "no data"
+    ends = (np.nanmin(lows), np.nanmax(highs))
+    least, most = (f"{float(f'{end:.3g}'):g}" for end in ends)
+    extent = f"{least} to {most} {unit}".strip()
     positive = values[values > 0]
-    if len(positive) and not (values < 0).any() and positive.max() > 30 * np.median(positive):
-        values = np.maximum(values, positive.min())
-        axis.set_yscale("log")
-        axis.minorticks_off()
-        axis.yaxis.set_major_locator(LogLocator(numticks=3))
-    else:
-        axis.yaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 5, 10]))
-    axis.yaxis.set_major_formatter("{x:g}")
-    axis.tick_params(labelsize=7.5, axis="y")
-    bins = np.arange(0, len(values), math.ceil(len(values) / _MOST_BINS))
-    lows = np.fmin.reduceat(values, bins)
-    highs = np.fmax.reduceat(values, bins)
-    axis.fill_between(hours[bins], lows, highs, color=colour, lw=0.5)
-    gaps = np.logical_or.reduceat(np.isnan(values), bins)
-    shade(axis, np.append(hours[bins], hours[-1]), gaps, "k")
+    if len(positive) and ends[0] >= 0 and positive.max() > 30 * np.median(positive):
+        lows, highs = (np.log(np.maximum(side, positive.min())) for side in (lows, highs))
+        extent += ", log"
+    floor, span = np.nanmin(lows), (np.nanmax(highs) - np.nanmin(lows)) or 1
+    lows, highs = (np.round((side - floor) / span * (pixels - 3)) for side in (lows, highs))
+    heights = np.arange(pixels)[::-1, None] - 1
+    strip[(heights >= lows) & (heights <= highs)] = 2
+    return paints[strip], extent
