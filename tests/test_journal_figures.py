@@ -22,27 +22,8 @@ from tdsflow.files import read_csv
 from tdsflow.parameters import BANDS
 from tdsflow.timedelay.links import MATRIX, link_table, to_matrix
 
-SITES = [
-    "C3",
-    "C4",
-    "O1",
-    "O2",
-    "F3",
-    "F4",
-    "Fp1",
-    "Fp2",
-    "F7",
-    "F8",
-    "T3",
-    "T4",
-    "T5",
-    "T6",
-    "P3",
-    "P4",
-    "Fz",
-    "Cz",
-    "Pz",
-]
+SITES = ["C3", "C4", "O1", "O2", "F3", "F4", "Fp1", "Fp2", "F7", "F8", "T3", "T4", "T5", "T6"]
+SITES += ["P3", "P4", "Fz", "Cz", "Pz"]
 HOSTILE = "<b>$x^$ & a very long label,\nwhich\x07 goes on and on and on"
 STAGES = ["wake", "rem", "N1", "N2", "N3", HOSTILE]
 ORGANS = [("HR", "heart"), ("Flow", "respiration"), (HOSTILE, "chin"), ("Belt", "respiration")]
@@ -175,6 +156,31 @@ def test_there_is_no_scalp_map_without_an_electrode_or_another_organ():
     night = cohort(1, ["deep"])[0]["s0"]
     assert scalp_table(night.isel(source=slice(5), target=slice(5))).empty
     assert scalp_table(night, unplaced=[f"{band} C3" for band in BANDS]).empty
+
+
+def test_many_nodes_fold_into_the_share_of_links_that_pass():
+    night = cohort(2, ["deep"])[0]["s0"]
+    night["strength"][:] = 0
+    for pair in (["HR", "delta C3"], ["delta C3", "HR"]):
+        night["strength"].loc[:, *pair] = 20
+    figure = plot_links(night, 7)
+    assert "deep (100 windows): 1 of 91 links" in [text.get_text() for text in figure.texts]
+    assert figure.artists[0].get_linewidth() == pytest.approx([0.4 + 4 / 2])  # one link of two
+
+
+def test_many_nodes_of_no_known_system_show_the_links_that_pass_as_a_matrix():
+    night = cohort(2, ["deep"])[0]["s0"]
+    night = night.assign_coords(system=("source", ["other"] * 14))
+    shown = plot_links(night, 30).axes[0].images[0].get_array()
+    assert shown.count() == (night["strength"].sel(stage="deep") > 30).sum()
+
+
+def test_a_cohort_with_no_strength_still_gets_its_figures(tmp_path):
+    group = cohort(2, ["deep"], n_subjects=1)[1]
+    for name in ("strength", "strength_without_lag_zero", "member_strength", "member_lagged"):
+        group[name][:] = np.nan
+    save_group_figures(group, 7, tmp_path, [])
+    assert read_csv(tmp_path / "systems_0.csv")["strength"].isna().all()
 
 
 def test_features_show_every_node_and_a_gap_of_one_sample(rng):

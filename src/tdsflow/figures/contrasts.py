@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from tdsflow.arrays import Array
 from tdsflow.figures.blocks import Panel, Scale, plot_blocks
 from tdsflow.figures.graph import draw_graph, graph_grid
-from tdsflow.figures.layout import add_colour_bar, shortened
+from tdsflow.figures.layout import add_colour_bar, shortened, wrapped
 from tdsflow.figures.matrix import FEW_NODES
 from tdsflow.figures.style import (
     BLUE,
@@ -129,7 +129,8 @@ def _points(axis: Axes, links: pd.DataFrame, title: str) -> None:
         points["x"] = codes + 0.3 * (subjects / max(1, subjects.max()) - 0.5)
         means = points.groupby(codes)["strength"].mean()
         axis.hlines(means, means.index - 0.25, means.index + 0.25, RED)
-        label_ticks(axis.xaxis, [shortened(level, 2 / len(levels), 9) for level in levels])
+        room = 1.9 / len(levels)
+        label_ticks(axis.xaxis, [wrapped(shortened(n, 3 * room, 9), room, 9) for n in levels])
         axis.set_xlim(-0.6, len(levels) - 0.4)
     for _, own in points[points.duplicated("subject", keep=False)].groupby("subject"):
         own = own.sort_values("x")

@@ -52,7 +52,7 @@ def _inside_and_outside(axis: Axes, rows: pd.DataFrame) -> None:
         axis.vlines(places + shift, rows[f"{name}_low"], rows[f"{name}_high"], color=colour)
         axis.plot(places + shift, rows[name], marker, color=colour, label=name)
     counts = zip(rows["stage"], rows["n_subjects"], strict=True)
-    axis.set_xticks(places, [f"{stage_label(stage)}\nn = {count}" for stage, count in counts])
+    axis.set_xticks(places, [f"{stage_label(stage)}\nn = {count:.0f}" for stage, count in counts])
     axis.set_xlim(-0.5, len(rows) - 0.5)
     axis.legend(**_BESIDE)
 

@@ -154,7 +154,7 @@ def _draw_heads(page: Page, centres: Array, radius: float) -> None:
 
 def _draw_key(page: Page, top: float, sites: pd.DataFrame) -> float:
     """A larger head with the electrodes' names, less any that would cover another."""
-    radius = 26 if len(sites) <= 2 else 36 if len(sites) <= 8 else 52
+    radius = 26.0 if len(sites) <= 2 else 36 if len(sites) <= 8 else 52
     if sites["electrode"].str.contains("-").any():
         radius *= 1.6
     centre = np.array([page.width / 2, top + 1.16 * radius])

@@ -142,8 +142,8 @@ def _picture(figure: Figure) -> Image.Image:
     """In 256 colours, which makes a far smaller file, unless the colours are a matrix's values."""
     figure.set_dpi(max(figure.dpi, _DPI))
     canvas = FigureCanvasAgg(figure)
-    canvas.draw()  # type: ignore[no-untyped-call]
-    pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
     picture = Image.fromarray(pixels).convert("RGB")
     if any(np.ndim(image.get_array()) == 2 for axis in figure.axes for image in axis.images):  # type: ignore[arg-type]
         return picture
