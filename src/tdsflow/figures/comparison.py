@@ -1,5 +1,7 @@
 """Figures that set methods, and variants of TDS, side by side."""
 
+from textwrap import fill
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -22,6 +24,7 @@ from tdsflow.figures.style import (
     stages_with_data,
     titled,
 )
+from tdsflow.figures.words import capital, value_words, words
 from tdsflow.validation.specifications import choice_columns
 
 _SIMULATED = xr.Dataset(attrs={"simulated": 1})
@@ -30,8 +33,8 @@ _HIGHLIGHTED = ("tds", "cross_correlation", "granger", "transfer_entropy", "cohe
 
 def _draw_table(axis: Axes, table: pd.DataFrame, title: str) -> None:
     axis.imshow(table, "viridis", vmin=0, vmax=1, aspect="auto")
-    label_ticks(axis.xaxis, [name.replace("_", " ") for name in table.columns], rotation=30)
-    label_ticks(axis.yaxis, list(table.index))
+    label_ticks(axis.xaxis, [words("system", name) for name in table.columns], rotation=30)
+    label_ticks(axis.yaxis, [words("estimator", name) for name in table.index])
     for row, column in np.argwhere(table.notna().to_numpy()):
         value = table.iloc[row, column]
         colour = "white" if value < 0.6 else "black"
@@ -41,7 +44,9 @@ def _draw_table(axis: Axes, table: pd.DataFrame, title: str) -> None:
 
 def plot_known_truth(scores: pd.DataFrame) -> Figure:
     """Each method's scores on each system, averaged over noises and lengths."""
-    figure = Figure(figsize=(13, 8.5), layout="constrained")
+    height = max(6.5, 2.2 + 0.24 * scores["method"].nunique())
+    width = max(12, 6 + 0.85 * scores["system"].nunique())
+    figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.subplot_mosaic(
         [["roc_area", "direction"], ["roc_area", "delay"]], height_ratios=[8, 5]
     )
@@ -71,10 +76,11 @@ def plot_difficulty(scores: pd.DataFrame) -> Figure:
         for method, colour in zip(_HIGHLIGHTED, PALETTE, strict=False):
             if method in table:
                 width = 2.5 if method == "tds" else 1.2
-                axis.plot(table[method].to_numpy(), ".-", color=colour, lw=width, label=method)
+                label = words("estimator", method)
+                axis.plot(table[method].to_numpy(), ".-", color=colour, lw=width, label=label)
         label_ticks(axis.xaxis, [f"{value:g}" for value in table.index])
         axis.set_xlabel("noise (SD / input's)" if x == "noise" else "length (s)")
-        axis.set_title(system.replace("_", " "), fontsize=10)
+        axis.set_title(words("system", system), fontsize=10)
     figure.set_layout_engine("constrained", hspace=0.08)
     for axis in axes[::6]:
         axis.set_ylabel("ROC area")
@@ -90,21 +96,23 @@ def plot_method(result: xr.Dataset, method: str, units: str) -> Figure:
     values = result["value"].sel(stage=stages).values
     titles = [stage_label(stage) for stage in stages]
     columns = 4 if len(nodes) <= FEW_NODES else 2
-    figure, axes = matrix_grid(heading(result, method), titles, nodes, 0.68, columns)
+    name = capital(words("estimator", method))
+    figure, axes = matrix_grid(heading(result, name), titles, nodes, 0.68, columns)
     low, high = (np.nanmin(values), np.nanmax(values)) if np.isfinite(values).any() else (0, 1)
     signed = low < -0.2 * high
     limits = (-max(high, -low), max(high, -low)) if signed else (low, high)
     for axis, matrix in zip(axes, values, strict=True):
         image = draw_matrix(axis, matrix, limits, "RdBu_r" if signed else "viridis", None)
-    add_colour_bar(figure, image, "value" if units == "1" else units)
+    add_colour_bar(figure, image, "coupling" if units == "1" else f"coupling ({units})")
     return figure
 
 
 def plot_agreement(agreement: pd.DataFrame, result: xr.Dataset) -> Figure:
     """Rank correlations between methods."""
-    figure, (axis,) = panels(1, 8, 7.5)
-    image = draw_matrix(axis, agreement.to_numpy(), (-1, 1), "RdBu_r", "{:.1f}")
-    label_matrix(axis, list(agreement.index))
+    side = max(7.5, 3.5 + 0.2 * len(agreement))
+    figure, (axis,) = panels(1, side + 0.5, side)
+    image = draw_matrix(axis, agreement.to_numpy(), (-1, 1), "RdBu_r", "{:z.1f}")
+    label_matrix(axis, [words("estimator", name) for name in agreement.index])
     figure.colorbar(image, ax=axis, label="Spearman's correlation over links", shrink=0.6)
     return titled(figure, result, "Agreement between methods")
 
@@ -126,18 +134,20 @@ def plot_specification_curve(table: pd.DataFrame, criterion: str, result: xr.Dat
     colours = np.where(holds[:, None], to_rgb(BLUE), to_rgb(RED))
     pixels = np.where(marks[:, :, None], colours, 1.0)
     extent = (-0.5, len(table) - 0.5, len(choices) - 0.5, -0.5)
-    # Repeated, so that smoothing along a row does not blur it into the next.
-    bottom.imshow(np.repeat(pixels, 12, axis=0), aspect="auto", extent=extent)
+    # Repeated, so that smoothing does not blur a mark into the next.
+    pixels = pixels.repeat(12, axis=0).repeat(max(1, 1200 // len(table)), axis=1)
+    bottom.imshow(pixels, aspect="auto", extent=extent)
     for row in range(1, len(choices)):
         bottom.axhline(row - 0.5, color="white", linewidth=3.5)
         if choices[row][0] != choices[row - 1][0]:
             bottom.axhline(row - 0.5, color=GREY, linewidth=0.5)
-    label_ticks(bottom.yaxis, [f"{key}: {value}" for key, value in choices], 8)
+    labels = [f"{words('option', key)}: {value_words(key, value)}" for key, value in choices]
+    label_ticks(bottom.yaxis, labels, 8)
     bottom.set(xlabel="specifications, sorted by the measure", ylim=(len(choices) - 0.4, -0.6))
-    top.set_title(plain(criterion), fontsize=10)
-    top.set_ylabel("measure")
+    top.set_title(plain(fill(criterion, 95)), fontsize=10)
+    top.set_ylabel("the claim's measure")
     top.legend(frameon=False, markerscale=3)
     for axis in (top, bottom):
         axis.spines[["top", "right"]].set_visible(False)
     top.set_xlim(-0.5 - 0.005 * len(table), 1.005 * len(table) - 0.5)
-    return titled(figure, result, f"Specification curve of {table['claim'].iloc[0]}")
+    return titled(figure, result, f"Claim of {words('claim', table['claim'].iloc[0])}")

@@ -1,6 +1,7 @@
 """Figures of network structure, and of the network through the night."""
 
 import itertools
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from tdsflow.arrays import Array
 from tdsflow.figures.graph import draw_graph, graph_grid
 from tdsflow.figures.layout import add_colour_bar, text_width
-from tdsflow.figures.matrix import draw_matrix, label_matrix, panel_size
+from tdsflow.figures.matrix import FEW_NODES, draw_matrix, label_matrix, matrix_grid, panel_size
 from tdsflow.figures.series import draw_labels, over_hypnogram, shade, window_edges
 from tdsflow.figures.style import (
     BLUE,
@@ -28,15 +29,17 @@ from tdsflow.figures.style import (
     stage_names,
     titled,
 )
+from tdsflow.figures.words import words
 from tdsflow.network.transitions import independent_curves
 from tdsflow.timedelay.links import upper
 
 _MOST_LINKS = 60
+_MOST_IN_A_GRAPH = 20  # nodes; the lines of more cannot be told apart
 _MOST_TRANSITIONS = 9
 
 
 def plot_kept(network: xr.Dataset, threshold: str) -> Figure:
-    """Each stage's graph under one threshold of a network artefact."""
+    """Each stage's graph under one threshold of a network artefact; a matrix if it is large."""
     stages = chosen_stages(network, None)
     kept = network["kept"].sel(threshold=threshold, stage=stages)
     titles = []
@@ -44,9 +47,15 @@ def plot_kept(network: xr.Dataset, threshold: str) -> Figure:
         links = counted((weights > 0).sum() // 2, "link")
         label = stage_label(stage)
         titles.append(label if np.isnan(weights).all() else f"{label}: {links}")
-    title = heading(network, f"Links chosen by {threshold}")
-    figure, axes = graph_grid(title, titles, network["source"].values.tolist())
-    top = float(kept.fillna(0).max()) or 1
+    title = heading(network, f"Links chosen by {words('threshold', threshold)}")
+    nodes, top = network["source"].values.tolist(), float(kept.fillna(0).max()) or 1
+    if len(nodes) > _MOST_IN_A_GRAPH:
+        figure, axes = matrix_grid(title, titles, nodes)
+        for axis, weights in zip(axes, kept.values, strict=True):
+            image = draw_matrix(axis, weights, (0, top), "Blues")
+        add_colour_bar(figure, image, _weight_label(kept))
+        return figure
+    figure, axes = graph_grid(title, titles, nodes)
     for axis, weights in zip(axes, kept.values, strict=True):
         lines = draw_graph(axis, network, weights, weights > 0, top)
         if np.isnan(weights).all():
@@ -79,6 +88,8 @@ def plot_dynamics(dynamics: xr.Dataset, windows: Array | None = None) -> Figure:
         _draw_links(top, edges, upper(windows).T)
         if named:
             label_ticks(top.yaxis, names, size)
+        else:
+            top.set(yticks=[], ylabel=f"all {len(names):,} links")
     counts = dynamics["link_count"].values
     axes[0].stairs(counts, edges, color=BLUE, fill=True)
     shade(axes[0], edges, np.isnan(counts), "k")
@@ -108,7 +119,7 @@ def plot_states(dynamics: xr.Dataset) -> Figure:
     nodes = dynamics["source"].values.tolist()
     means = dynamics["prototype"]
     size = 0.85 * panel_size(len(nodes))
-    figure, axes = panels(len(means) + 1, size, size, columns=3)
+    figure, axes = panels(len(means) + 1, size, size, columns=3 if len(nodes) <= FEW_NODES else 2)
     for axis, state in zip(axes, means, strict=False):
         image = draw_matrix(axis, state.values, (0, float(means.max())), numbers=None)
         label_matrix(axis, nodes)
@@ -119,9 +130,8 @@ def plot_states(dynamics: xr.Dataset) -> Figure:
     validity = dynamics["validity"]
     axes[-1].plot(validity["n_states"], validity, "o-", color=GREY)
     axes[-1].plot(len(means), validity.min(), "o", color=RED)
-    axes[-1].set(
-        xlabel="number of states", ylabel=validity.attrs["long_name"], xticks=validity["n_states"]
-    )
+    index = words("states", validity.attrs["long_name"])
+    axes[-1].set(xlabel="number of states", ylabel=index, xticks=validity["n_states"])
     axes[-1].set_box_aspect(1)
     return titled(figure, dynamics, "Network states")
 
@@ -157,11 +167,28 @@ def plot_descriptors(means: pd.DataFrame, origin: xr.Dataset) -> Figure:
     """From a table indexed by descriptor and node, with a column for each stage."""
     names = means.index.unique(0)
     nodes = means.index.unique(1)
-    figure, axes = panels(len(names), 2.3, 0.9 + 0.2 * len(nodes), columns=4)
+    if len(nodes) > FEW_NODES:
+        return titled(_descriptors_in_rows(means), origin, "Node descriptors")
+    figure, axes = panels(len(names), 2.3, 1.1 + 0.2 * len(nodes), columns=4)
     for number, (axis, name) in enumerate(zip(axes, names, strict=True)):
         image = axis.imshow(means.loc[name].reindex(nodes), aspect="auto")
         label_ticks(axis.xaxis, stage_names(means.columns), 8, rotation=45)
         label_ticks(axis.yaxis, list(nodes) if number % 4 == 0 else [], 8)
-        axis.set_title(name.replace("_", " "), fontsize=10)
+        axis.set_title(fill(words("descriptor", name), 22), fontsize=10)
         figure.colorbar(image, ax=axis).ax.tick_params(labelsize=7)
     return titled(figure, origin, "Node descriptors")
+
+
+def _descriptors_in_rows(means: pd.DataFrame) -> Figure:
+    """Many nodes run across the page, and are named once."""
+    names, nodes = means.index.unique(0), list(means.index.unique(1))
+    size = min(8, 560 / len(nodes))
+    height = 0.35 + 0.17 * means.shape[1] + text_width(nodes, size) / len(names)
+    figure, axes = panels(len(names), 10, height, columns=1)
+    for axis, name in zip(axes, names, strict=True):
+        image = axis.imshow(means.loc[name].reindex(nodes).T, aspect="auto")
+        label_ticks(axis.xaxis, nodes if axis is axes[-1] else [], size, rotation=90)
+        label_ticks(axis.yaxis, stage_names(means.columns), 8)
+        axis.set_title(words("descriptor", name), fontsize=10, loc="left")
+        figure.colorbar(image, ax=axis, aspect=7, pad=0.01).ax.tick_params(labelsize=7)
+    return figure

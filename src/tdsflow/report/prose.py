@@ -29,8 +29,8 @@ def rounded(value: float) -> str:
     """Three significant digits, for tables whose rows have different scales."""
     if pd.isna(value):
         return "–"
-    if value == 0 or not math.isfinite(value):
-        return f"{value:zg}"
+    if not math.isfinite(value) or value == round(value):
+        return f"{value:z,.0f}"
     return f"{value:z,.{min(6, max(0, 2 - math.floor(math.log10(abs(value)))))}f}"
 
 
