@@ -4,20 +4,21 @@ import json
 
 import pandas as pd
 
+from tdsflow.figures.words import stage_words, words
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
+from tdsflow.report.prose import listed, p_value, rounded
 from tdsflow.report.results import Results
 
 _MOST_ROWS = 10
 _MOST_NODES = 6
 _HEADINGS = {
-    "level": "Level",
+    "level": "Kind",
     "stage": "Stage",
     "what": "Of",
     "effect": "Effect",
     "n_subjects": "Subjects",
     "estimate": "Estimate",
-    "low": "95 % from",
-    "high": "to",
+    "interval": "95 % interval",
     "p": "p",
     "q": "q",
     "p_family": "Family-wise p",
@@ -27,13 +28,21 @@ _LEVELS = {
     "systems": "pairs of organ systems",
     "network": "stage means",
     "component": "components",
+    "measures": "graph measures",
+    "descriptors": "node descriptors",
+}
+_ONE_OF_LEVEL = {
+    "systems": "organ systems",
+    "measures": "graph measure",
+    "descriptors": "node descriptor",
 }
 _CAPTIONS = {
-    "effects": "The estimate for each link. A dot marks one that passes the family-wise test.",
+    "effects": "Each cell is the estimate for one link: red is a rise, and blue a fall. A dot "
+    "marks one that passes the family-wise test.",
     "differences": "Links that pass by q, by their family-wise p, or as part of a component that "
     "does. Red is a rise, and blue a fall.",
-    "points": "Each subject's strength, not adjusted. The link below is the one with the least p "
-    "in its stage, and so overstates the effect.",
+    "points": "Each point is a subject's strength, not adjusted; look whether a few carry the "
+    "effect. The link below is the one with the least p in its stage, and so overstates it.",
 }
 
 
@@ -44,12 +53,7 @@ def of_links(results: Results) -> Html:
         parts.append(opening)
         if table.empty:
             continue
-        counts = [
-            f"{(own['p_family'] < alpha).sum()} of {len(own)} {words}"
-            for level, words in _LEVELS.items()
-            if len(own := table[table["level"] == level])
-        ]
-        parts.append(paragraph(f"With a family-wise p below {alpha:g}: {', '.join(counts)}."))
+        parts.append(paragraph(f"With a family-wise p below {alpha:g}: {_passed(table, alpha)}."))
         table = _with_components_named(table)
         whole, rest = table[table["level"] == "network"], table[table["level"] != "network"]
         parts.append(_table(results, whole, [], "The whole network, in points of link strength."))
@@ -73,6 +77,26 @@ def of_measures(results: Results) -> Html:
     return _section(parts)
 
 
+def findings(results: Results, folder: str = "") -> list[str]:
+    """A sentence for each contrast that was tested: of links, or of measures in `network/`."""
+    if not (results.folder / f"{folder}contrasts.json").is_file():
+        return []
+    alpha = results.settings.get("alpha", 0.05)
+    return [
+        f"In the contrast “{name}”, {_passed(own, alpha)} have a family-wise p below {alpha:g}."
+        for name, own in results.read(f"{folder}contrasts.csv").groupby("contrast", sort=False)
+    ]
+
+
+def _passed(table: pd.DataFrame, alpha: float) -> str:
+    """Each stage's test counts as one."""
+    return listed(
+        f"{(own['p_family'] < alpha).sum():,} of {len(own):,} tests of {name}"
+        for level, name in _LEVELS.items()
+        if len(own := table[table["level"] == level])
+    )
+
+
 def _section(parts: list[Html]) -> Html:
     return joined([element("h2", "Contrasts"), *parts]) if parts else Html("")
 
@@ -87,10 +111,8 @@ def _contrasts(results: Results, folder: str) -> list[tuple[Html, pd.DataFrame]]
         own = table[table["contrast"] == entry["name"]]
         text = f"The test of “{entry['term']}” in the model “{entry['model']}”."
         if not own.empty:
-            effects = "; ".join(own["effect"].unique())
-            text += (
-                f" Estimates are of “{effects}”, with p from {entry['permutations']} permutations."
-            )
+            effects, count = "; ".join(own["effect"].unique()), entry["permutations"]
+            text += f" Estimates are of “{effects}”, with p from {count:,} permutations."
         opening = joined([element("h3", entry["name"]), paragraph(text), bullets(entry["notes"])])
         found.append((opening, own))
     return found
@@ -110,13 +132,37 @@ def _first(table: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values(["p_family", "p"], kind="stable").head(_MOST_ROWS)
 
 
+def _subject_of(row: pd.Series, keys: list[str]) -> str:
+    """What a row is about: two nodes or systems, or a measure with its nodes and its threshold."""
+    named = row[keys].dropna()
+    ends = " – ".join(map(str, named.drop(["measure", "threshold"], errors="ignore")))
+    if "measure" not in named:
+        return ends
+    text = words("descriptor" if row["level"] == "descriptors" else "measure", named["measure"])
+    if ends:
+        text += f": {ends}"
+    if "threshold" in named:
+        text += f", by {words('threshold', named['threshold'])}"
+    return text
+
+
 def _table(results: Results, rows: pd.DataFrame, keys: list[str], caption: str) -> Html:
-    shown = rows.drop(columns="level") if not keys else rows.copy()
+    alpha = results.settings.get("alpha", 0.05)
+    shown = rows.assign(
+        level=rows["level"].replace(_ONE_OF_LEVEL),
+        stage=rows["stage"].map(stage_words),
+        estimate=rows["estimate"].map(rounded),
+        interval=[
+            "–" if pd.isna(low) else f"{rounded(low)} to {rounded(high)}"
+            for low, high in zip(rows["low"], rows["high"], strict=True)
+        ],
+        **{name: [p_value(p, alpha) for p in rows[name]] for name in ("p", "q", "p_family")},
+    )
     if keys:
-        shown["what"] = [" – ".join(map(str, row.dropna())) for _, row in rows[keys].iterrows()]
-    for column in ("estimate", "low", "high"):
-        shown[column] = ["–" if pd.isna(value) else f"{value:.3g}" for value in shown[column]]
+        shown["what"] = [_subject_of(row, keys) for _, row in rows.iterrows()]
+    else:
+        shown = shown.drop(columns="level")
     if rows["effect"].nunique() == 1:
         shown = shown.drop(columns="effect")
     shown = shown[[name for name in _HEADINGS if name in shown]].rename(columns=_HEADINGS)
-    return results.table(shown, caption, digits=4)
+    return results.table(shown, caption, digits=0)

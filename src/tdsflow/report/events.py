@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from tdsflow.figures.words import stage_words
 from tdsflow.report.html import Html, element, folded, joined, paragraph
 from tdsflow.report.results import Results
 from tdsflow.timedelay.events import ANY
@@ -18,7 +19,8 @@ def section(results: Results) -> Html:
     parts = [
         element("h2", "Scored events"),
         paragraph(
-            "A verdict is inside if an event lies in its own window, and outside if none lies in "
+            "A verdict, which says whether the delay is stable in one window, is inside if an "
+            "event lies in that window, and outside if none lies in "
             "any window that it rests on. A link that is only the events falls to chance outside. "
             "A subject counts only with enough verdicts of both sorts, so those with the most "
             "events may be missing. Compare within a stage: over all stages, inside and outside "
@@ -28,7 +30,10 @@ def section(results: Results) -> Html:
     if left_out := results.analysed[0]["parameters"].get("leave_out_events"):
         text = f"This section keeps the events that the others leave out: {', '.join(left_out)}."
         parts.append(paragraph(text, css="notice"))
-    caption = "Strength inside and outside events, and around their onsets. n counts subjects."
+    caption = (
+        "Strength inside and outside events, and around their onsets. Coupling that comes with the "
+        "events is higher inside, and rises around time 0. n counts subjects."
+    )
     parts.append(results.picture("events/events.png", caption))
     if scopes.empty:
         text = "No subject has enough verdicts both inside and outside events."
@@ -55,9 +60,9 @@ def _worded(rows: pd.DataFrame, **first: pd.Series) -> pd.DataFrame:
         for low, high in zip(rows["difference_low"], rows["difference_high"], strict=True)
     ]
     columns = {
-        "Stage": rows["stage"],
-        "Inside": rows["inside"],
-        "Outside": rows["outside"],
+        "Stage": rows["stage"].map(stage_words),
+        "Inside (%)": rows["inside"],
+        "Outside (%)": rows["outside"],
         "Difference": rows["difference"],
         "95 % interval": intervals,
         "Subjects": rows["n_subjects"],

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from tdsflow.artefacts import read_attributes
+from tdsflow.figures.words import capital, stage_words
 from tdsflow.provenance import is_simulated
 from tdsflow.report.html import Html, bullets, element, joined, paragraph, picture, table
 from tdsflow.report.results import Results
@@ -12,7 +13,10 @@ from tdsflow.validation.reference import LeftOut, left_out_of, level_of
 _TABLE_4 = {"bashan": "1.59 ± 1.63", "krefting": "0.07 ± 0.13"}
 _MOST_NAMES = 40
 _LEVELS = {  # what is counted, and the figure's caption
-    BY_NODE: ("links", "The published matrix, ours, and the difference."),
+    BY_NODE: (
+        "links",
+        "The published matrix, ours, and the difference, which is near zero where they agree.",
+    ),
     BY_SYSTEM: (
         "pairs of systems",
         "The published table by organ system, ours, and the difference. Ours is the mean over our "
@@ -78,14 +82,14 @@ def analogue(results: Results) -> Html:
     """Table 4's statistic between our presets, beside the published values."""
     frame = results.read("preset_errors.csv")
     shown = pd.DataFrame(
-        {"Comparison": f"tdspy against {preset}", "Published, on SIESTA": _TABLE_4[preset]}
-        | {row["stage"]: _error(row) for _, row in own.iterrows()}
+        {"Presets": f"TDSpy against {capital(preset)}", "Published, on SIESTA": _TABLE_4[preset]}
+        | {capital(stage_words(row["stage"])): _error(row) for _, row in own.iterrows()}
         for preset, own in frame.groupby("preset")
     )
     caption = (
         "An analogue of Table 4, not a reproduction: mean ± SD of the absolute difference in link "
         f"strength, in points, between presets on {frame['recording'].iloc[0]}. The published "
-        "values are for means over many nights, and so are less noisy. The preset bashan is "
+        "values are for means over many nights, and so are less noisy. Bashan's preset is "
         "second-hand."
     )
     return results.table(shown, caption)
@@ -106,6 +110,7 @@ def references(results: Results) -> Html:
             "sd_abs_error": "SD",
         }
         errors = results.read(f"references/{name}.csv")[list(headings)].rename(columns=headings)
+        errors["Stage"] = errors["Stage"].map(stage_words)
         parts += [
             element("h3", name),
             _left_out(left_out_of(compared)),
