@@ -149,6 +149,9 @@ use rule report as compare_report with:
         page=f"{COHORT}/compare.html",
     log:
         f"{COHORT_LOG}/compare_report.log",
+    params:
+        settings=lambda wildcards: plan.report_settings(wildcards)
+        | {"trials": settings.compare.trials},
 
 
 use rule manifest as compare_manifest with:
