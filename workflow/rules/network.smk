@@ -89,7 +89,13 @@ use rule report as network_report with:
     log:
         f"{COHORT_LOG}/network_report.log",
     params:
-        settings={"preset": settings.preset, "method": settings.network.method},
+        settings={
+            "preset": settings.preset,
+            "method": settings.network.method,
+            "window": settings.network.window,
+            "alpha": settings.significance.alpha,
+            "descriptors": settings.descriptors.model_dump(),
+        },
 
 
 use rule manifest as network_manifest with:

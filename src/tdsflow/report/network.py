@@ -2,13 +2,18 @@
 
 import pandas as pd
 
-from tdsflow.artefacts import read_artefact
+from tdsflow.artefacts import opened
 from tdsflow.cohort.pooling import stage_means
+from tdsflow.figures.words import capital, stage_words, title, words
 from tdsflow.provenance import recall
-from tdsflow.report.html import Html, bullets, folded, joined, paragraph
+from tdsflow.report.gallery import Gallery, file_link
+from tdsflow.report.html import Html, element, folded, joined, paragraph
+from tdsflow.report.prose import p_value, rounded
 from tdsflow.report.results import Results
 
-_MOST_SHOWN = 6
+_MOST_SHOWN = 3
+_MOST_UNFOLDED = 30
+_MEGABYTES = 4
 _NO_LINKS = "Beats alone give one node, and so no links."
 _OF_STATES = ("flexibility", "entropy_rate", "complexity", "stage_rand_index", "stage_information")
 _OF_BEATS = ("mean_nn", "sdnn", "rmssd", "pnn50", "lf", "hf", "lf_hf", "sd1", "sd2")
@@ -18,45 +23,79 @@ _OF_TRANSITIONS = {
     "n_transitions": "Changes",
     "n_subjects": "Subjects",
     "links_before": "Links before",
-    "links_after": "After",
+    "links_after": "Links after",
     "p": "p",
-    "seconds": "Time (s)",
+    "seconds": "Time to change (s)",
 }
+_FIGURES = {
+    "night": (
+        "Through the night",
+        "Time runs to the right, over the hypnogram. Each row at the top is a link, dark while it "
+        "is strong; below are the number of links and the state. Grey stretches lack data.",
+    ),
+    "states": (
+        "States",
+        "The mean network of each state: the brighter a cell, the stronger that link. The last "
+        "panel shows the index that chose the number of states, which is best where lowest.",
+    ),
+}
+_KEPT = (
+    "The links that this rule keeps in each stage: the darker, the stronger. In a graph, a pale "
+    "band marks two nodes of one sensor."
+)
 
 
-def _means(results: Results, table: pd.DataFrame, keys: list[str], caption: str) -> Html:
-    """Means over subjects with a column for each stage, or nothing if there are no values."""
+def _means(results: Results, table: pd.DataFrame, keys: dict[str, str], caption: str) -> Html:
+    """Means over subjects with a column for each stage, or nothing if there are no values.
+
+    `keys` gives the heading of each column that names the rows.
+    """
     if table["value"].isna().all():
         return Html("")
-    shown = stage_means(table, keys).reset_index().rename(columns={k: k.capitalize() for k in keys})
-    return results.table(shown.rename(columns={"rem": "REM"}), caption, 2)
+    means = stage_means(table, list(keys))
+    shown = means.map(rounded)
+    shown.columns = pd.Index([capital(stage_words(stage)) for stage in means.columns])
+    names = means.index.to_frame(index=False).rename(columns=keys)
+    for kind in {"measure", "descriptor"} & set(keys):
+        names[keys[kind]] = [title(kind, name) for name in names[keys[kind]]]
+    return results.table(pd.concat([names, shown.reset_index(drop=True)], axis=1), caption)
 
 
 def structure(results: Results) -> Html:
-    """Under each threshold: whole-graph measures, then those of nodes, then distances."""
+    """Under each threshold: whole-graph measures, then distances, then measures of nodes."""
     if not results.analysed:
         return paragraph(_NO_LINKS)
     table = results.read("network/measures.csv").fillna({"node": "", "other": ""})
-    parts = [paragraph(f"The links are those of the method {results.settings['method']}.")]
+    parts = [paragraph(f"Links are weighted by {words('estimator', results.settings['method'])}.")]
     for number, (name, own) in enumerate(table.groupby("threshold", sort=False)):
-        whole = own["node"] == ""
-        single = own["other"] == ""
-        systems = own[own["measure"] == "system_means"].rename(columns={"node": "system"})
-        distances = own[whole & ~single].assign(stage=lambda t: t["stage"] + " – " + t["other"])
-        nodes = _means(results, own[~whole & single], ["measure", "node"], "Measures of nodes.")
-        content = (
-            _means(results, own[whole & single], ["measure"], "Whole graphs; mean over subjects."),
-            _means(results, systems, ["system", "other"], "Mean weight, before the threshold."),
-            _means(
-                results,
-                distances,
-                ["measure"],
-                "Between stages. Only mutual_information grows with likeness.",
-            ),
-            folded("Each node", nodes),
-        )
-        parts.append(folded(f"Threshold: {name}", *content, shown=number == 0))
+        heading = f"Links chosen by {words('threshold', name)}"
+        parts.append(folded(heading, *_under_threshold(results, own), shown=number == 0))
     return joined(parts)
+
+
+def _under_threshold(results: Results, table: pd.DataFrame) -> list[Html]:
+    whole, single = table["node"] == "", table["other"] == ""
+    measure = {"measure": "Measure"}
+    distances = table[whole & ~single]
+    pairs = distances["stage"].map(stage_words) + " – " + distances["other"].map(stage_words)
+    parts = [
+        _means(results, table[whole & single], measure, "Whole graphs; mean over subjects."),
+        _means(
+            results,
+            table[table["measure"] == "system_means"],
+            {"node": "Organ system", "other": "With"},
+            "Mean weight of the links within and between organ systems, before the threshold.",
+        ),
+    ]
+    if len(distances):
+        caption = "How two stages' graphs differ. A distance is 0 if they are alike, a likeness 1."
+        shown = _means(results, distances.assign(stage=pairs), measure, caption)
+        parts.append(folded("Distances between stages", shown))
+    for name, rows in table[~whole & single].groupby("measure", sort=False):
+        caption = f"{title('measure', name)}; mean over subjects."
+        if shown := _means(results, rows, {"node": "Node"}, caption):
+            parts.append(folded(f"Each node: {words('measure', name)}", shown))
+    return parts
 
 
 def transitions(results: Results) -> Html:
@@ -66,13 +105,17 @@ def transitions(results: Results) -> Html:
     changes = results.read("network/transitions.csv")
     if changes.empty:
         return paragraph("No recording has a change between two stages that both last long enough.")
-    changes["p"] = changes["p"].map(lambda p: "–" if pd.isna(p) else f"{p:.2g}")
+    changes["p"] = changes["p"].map(p_value)
+    changes[["first", "second"]] = changes[["first", "second"]].map(stage_words)
     shown = changes.reindex(columns=list(_OF_TRANSITIONS)).rename(columns=_OF_TRANSITIONS)
     caption = (
         "Each subject counts once, with the mean of their changes. A time needs three subjects, "
         "and p < 0.05 in a paired t-test over them. No p is corrected for the others."
     )
-    legend = "Mean and standard error over the n subjects who have that change."
+    legend = (
+        "The stage changes at 0, and a step in the line means that the network changes with it. "
+        "Line and band are the mean and standard error over the n subjects who have that change."
+    )
     return joined(
         [
             results.picture("network/figures/transitions.png", legend),
@@ -92,46 +135,58 @@ def repeatability(results: Results) -> Html:
         "subject": "a subject's pattern of links",
         "link": "a link's differences between subjects",
     }
-    shown = found.pivot_table("icc", "kind", "stage", "median").rename(index=kinds)
-    caption = "Median ICC(3,1). Every subject and link is in network/icc.csv."
+    shown = found.pivot_table("icc", "kind", "stage", "median")
+    shown = shown.rename(index=kinds, columns=lambda stage: capital(stage_words(stage)))
+    caption = (
+        "Median intraclass correlation, ICC(3,1): 1 if the nights agree fully, and 0 if they do "
+        "not at all. Every subject and link is in network/icc.csv."
+    )
     return results.table(shown.rename_axis("What repeats").reset_index(), caption, 2)
 
 
 def nights(results: Results) -> Html:
-    """The states of all recordings in a table, and the figures of the first few."""
+    """A row for every recording with links to its figures, and the figures of the first few."""
     if not results.analysed:
         return paragraph(_NO_LINKS)
     table = results.read("network/measures.csv")
     states = table[table["measure"].isin(_OF_STATES)].pivot_table(
         "value", "id", "measure", sort=False
     )
-    caption = "The sequence of states. The last two are 1 if the states are the scored stages."
-    parts = []
-    if len(states):
-        parts.append(results.table(states.reset_index(names="Recording"), caption, 2))
-    for number, row in enumerate(results.analysed[:_MOST_SHOWN]):
-        folder = f"recordings/{row['id']}/network"
-        if (results.folder / f"{folder}.nc").exists():
-            network = read_artefact(results.folder / f"{folder}.nc")
-            captions = {
-                "night": "Grey stretches lack data.",
-                "states": "The mean network of each state.",
-            }
-            captions |= dict.fromkeys(network["threshold"].values.tolist(), "Each stage's graph.")
-            figures = [
-                results.picture(f"{folder}/{name}.png", text) for name, text in captions.items()
-            ]
-            parts.append(
-                folded(row["id"], bullets(recall(network, "warnings")), *figures, shown=number == 0)
-            )
-    return joined(parts)
+    states = states.reindex([row["id"] for row in results.analysed])
+    gallery, rows, shown = Gallery(results, _MEGABYTES), [], []
+    for number, night in enumerate(results.analysed):
+        key, folder = night["id"], f"recordings/{night['id']}/network"
+        with opened(results.folder / f"{folder}.nc") as network:
+            notes = [text for text in recall(network, "warnings") if text not in night["warnings"]]
+            rules, n_states = network["threshold"].values.tolist(), network.sizes.get("state")
+        figures = {n: texts for n, texts in _FIGURES.items() if n != "states" or n_states}
+        figures |= {name: (f"Links by {words('threshold', name)}", _KEPT) for name in rules}
+        links = [file_link(f"{folder}/{name}.png", text) for name, (text, _) in figures.items()]
+        rows.append(
+            {"Recording": file_link(f"recordings/{key}/report.html", key), "States": n_states}
+            | {title("measure", name): value for name, value in states.loc[key].items()}
+            | {"Figures": joined(element("small", item) for item in [*links, *notes])}
+        )
+        if number < _MOST_SHOWN:
+            pictures = [gallery.picture(f"{folder}/{n}.png", t) for n, (_, t) in figures.items()]
+            shown.append(folded(f"Figures of {key}", *pictures, shown=number == 0))
+    caption = (
+        "Each recording's sequence of states. A match is 1 if the states are the scored stages. "
+        "A recording's name leads to its own page, which is made together with report.html."
+    )
+    whole = {"States", title("measure", "complexity")}
+    counts = dict.fromkeys(whole & set(rows[0]), "Int64")
+    every = results.table(pd.DataFrame(rows).astype(counts), caption, 2)
+    if len(rows) > _MOST_UNFOLDED:
+        every = folded(f"All {len(rows)} recordings", every)
+    return joined([every, *shown])
 
 
 def descriptors(results: Results) -> Html:
     """Heart rate variability in a table, and some other descriptors in a figure."""
     table = results.read("network/descriptors.csv")
     beats = table[(table["node"] == "beat intervals") & table["descriptor"].isin(_OF_BEATS)]
-    caption = "Heart rate variability in ms, ms² and %; mean over subjects."
+    caption = "Heart rate variability; mean over subjects."
     if "share" in beats and (thin := beats[beats["share"] < 0.5]).size:
         n_thin = len(thin.drop_duplicates(["id", "stage"]))
         n_stages = len(beats.drop_duplicates(["id", "stage"]))
@@ -139,10 +194,13 @@ def descriptors(results: Results) -> Html:
             f" In {n_thin} of {n_stages} stages of single nights, some values rest on under "
             "half of the beats: see the column share of network/descriptors.csv."
         )
-    legend = "Some of the descriptors; mean over subjects. All are in network/descriptors.csv."
+    legend = (
+        "Some of the descriptors by node and stage, as means over subjects. Brighter is higher, "
+        "and each panel has its own scale. All are in network/descriptors.csv."
+    )
     return joined(
         [
-            _means(results, beats, ["descriptor"], caption),
-            results.picture("network/figures/descriptors.png", legend),
+            _means(results, beats, {"descriptor": "Measure"}, caption),
+            Gallery(results, 2).picture("network/figures/descriptors.png", legend),
         ]
     )
