@@ -12,7 +12,7 @@ import pytest
 import tdsflow
 from tdsflow.artefacts import write_artefact
 from tdsflow.cohort.exclusions import Exclusions
-from tdsflow.cohort.summary import facts_of_links, facts_of_signals, verdict
+from tdsflow.cohort.summary import facts_of_files, verdict
 from tdsflow.parameters import Parameters
 from tdsflow.report.paragraph import methods_paragraph
 
@@ -124,8 +124,8 @@ def test_finished_features_are_not_said_to_be_extracted(tmp_path, rng):
 def test_results_of_the_first_release_are_not_credited_with_later_steps(tmp_path):
     for name in ("features.nc", "strength.nc"):
         shutil.copy(OLD / name, tmp_path)
-    row = {"id": "old"} | facts_of_links(OLD / "significance.nc")
-    said = text([row | facts_of_signals(OLD / "features.nc")], tmp_path)
+    row = facts_of_files(OLD / "features.nc", OLD / "stability.nc", OLD / "significance.nc")
+    said = text([row | {"id": "old"}], tmp_path)
     assert "tdsflow 0.1.0," in said
     assert "surrogates" in said
     for later in ("Hann", "waveform", "unreliable", "of zero", "same stages"):

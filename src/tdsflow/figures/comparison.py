@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+from tdsflow.figures.blocks import Panel, Scale, plot_blocks
 from tdsflow.figures.layout import add_colour_bar
 from tdsflow.figures.matrix import FEW_NODES, draw_matrix, label_matrix, matrix_grid
 from tdsflow.figures.style import (
@@ -95,15 +96,20 @@ def plot_method(result: xr.Dataset, method: str, units: str) -> Figure:
     nodes = result["source"].values.tolist()
     values = result["value"].sel(stage=stages).values
     titles = [stage_label(stage) for stage in stages]
-    columns = 4 if len(nodes) <= FEW_NODES else 2
-    name = capital(words("estimator", method))
-    figure, axes = matrix_grid(heading(result, name), titles, nodes, 0.68, columns)
     low, high = (np.nanmin(values), np.nanmax(values)) if np.isfinite(values).any() else (0, 1)
     signed = low < -0.2 * high
     limits = (-max(high, -low), max(high, -low)) if signed else (low, high)
+    colours = "RdBu_r" if signed else "viridis"
+    title = heading(result, capital(words("estimator", method)))
+    label = "coupling" if units == "1" else f"coupling ({units})"
+    if len(nodes) > FEW_NODES:
+        shown = [Panel(*panel) for panel in zip(titles, values, strict=True)]
+        scale = Scale(label, limits, colours, open_ended=False, numbers=None)
+        return plot_blocks(title, result, shown, scale)
+    figure, axes = matrix_grid(title, titles, nodes, 0.68, 4)
     for axis, matrix in zip(axes, values, strict=True):
-        image = draw_matrix(axis, matrix, limits, "RdBu_r" if signed else "viridis", None)
-    add_colour_bar(figure, image, "coupling" if units == "1" else f"coupling ({units})")
+        image = draw_matrix(axis, matrix, limits, colours, None)
+    add_colour_bar(figure, image, label)
     return figure
 
 

@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tdsflow.arrays import Array
+from tdsflow.figures.blocks import Panel, Scale, plot_blocks
 from tdsflow.figures.graph import draw_graph, graph_grid
 from tdsflow.figures.layout import add_colour_bar, text_width
-from tdsflow.figures.matrix import FEW_NODES, draw_matrix, label_matrix, matrix_grid, panel_size
+from tdsflow.figures.matrix import FEW_NODES, draw_matrix, label_matrix, panel_size
 from tdsflow.figures.series import draw_labels, over_hypnogram, shade, window_edges
 from tdsflow.figures.style import (
     BLUE,
@@ -34,7 +35,7 @@ from tdsflow.network.transitions import independent_curves
 from tdsflow.timedelay.links import upper
 
 _MOST_LINKS = 60
-_MOST_IN_A_GRAPH = 20  # nodes; the lines of more cannot be told apart
+_MOST_NODES = 20  # with more, lines cannot be told apart, and nodes are named in blocks
 _MOST_TRANSITIONS = 9
 
 
@@ -49,12 +50,10 @@ def plot_kept(network: xr.Dataset, threshold: str) -> Figure:
         titles.append(label if np.isnan(weights).all() else f"{label}: {links}")
     title = heading(network, f"Links chosen by {words('threshold', threshold)}")
     nodes, top = network["source"].values.tolist(), float(kept.fillna(0).max()) or 1
-    if len(nodes) > _MOST_IN_A_GRAPH:
-        figure, axes = matrix_grid(title, titles, nodes)
-        for axis, weights in zip(axes, kept.values, strict=True):
-            image = draw_matrix(axis, weights, (0, top), "Blues")
-        add_colour_bar(figure, image, _weight_label(kept))
-        return figure
+    if len(nodes) > _MOST_NODES:
+        shown = [Panel(*panel) for panel in zip(titles, kept.values, strict=True)]
+        scale = Scale(_weight_label(kept), (0, top), "Blues", open_ended=False, numbers=None)
+        return plot_blocks(title, network, shown, scale)
     figure, axes = graph_grid(title, titles, nodes)
     for axis, weights in zip(axes, kept.values, strict=True):
         lines = draw_graph(axis, network, weights, weights > 0, top)
@@ -118,19 +117,27 @@ def plot_states(dynamics: xr.Dataset) -> Figure:
     """Each state's mean network, and the index that chose their number."""
     nodes = dynamics["source"].values.tolist()
     means = dynamics["prototype"]
+    validity, states = dynamics["validity"], dynamics["window_state"]
+    index, top = words("states", validity.attrs["long_name"]), float(means.max())
+    titles = [
+        f"state {number} ({float((states == number).sum() / states.count()):.0%} of windows)"
+        for number in means["state"].values
+    ]
+    if len(nodes) > _MOST_NODES:
+        tried = zip(validity["n_states"].values, validity.values, strict=True)
+        note = f"{index} by number of states: {'; '.join(f'{n}: {v:.2f}' for n, v in tried)}."
+        shown = [Panel(*panel) for panel in zip(titles, means.values, strict=True)]
+        scale = Scale(_weight_label(means), (0, top), open_ended=False, numbers=None)
+        return plot_blocks(heading(dynamics, "Network states"), dynamics, shown, scale, note)
     size = 0.85 * panel_size(len(nodes))
-    figure, axes = panels(len(means) + 1, size, size, columns=3 if len(nodes) <= FEW_NODES else 2)
-    for axis, state in zip(axes, means, strict=False):
-        image = draw_matrix(axis, state.values, (0, float(means.max())), numbers=None)
+    figure, axes = panels(len(means) + 1, size, size, columns=3)
+    for axis, state, title in zip(axes, means.values, titles, strict=False):
+        image = draw_matrix(axis, state, (0, top), numbers=None)
         label_matrix(axis, nodes)
-        number = state["state"].item()
-        share = float((dynamics["window_state"] == number).sum() / dynamics["window_state"].count())
-        axis.set_title(f"state {number} ({share:.0%} of windows)", fontsize=10)
+        axis.set_title(title, fontsize=10)
     figure.colorbar(image, ax=axes[-2], label=_weight_label(means), shrink=0.7)
-    validity = dynamics["validity"]
     axes[-1].plot(validity["n_states"], validity, "o-", color=GREY)
     axes[-1].plot(len(means), validity.min(), "o", color=RED)
-    index = words("states", validity.attrs["long_name"])
     axes[-1].set(xlabel="number of states", ylabel=index, xticks=validity["n_states"])
     axes[-1].set_box_aspect(1)
     return titled(figure, dynamics, "Network states")
@@ -183,7 +190,7 @@ def _descriptors_in_rows(means: pd.DataFrame) -> Figure:
     """Many nodes run across the page, and are named once."""
     names, nodes = means.index.unique(0), list(means.index.unique(1))
     size = min(8, 560 / len(nodes))
-    height = 0.35 + 0.17 * means.shape[1] + text_width(nodes, size) / len(names)
+    height = 0.35 + 0.17 * max(3, means.shape[1]) + text_width(nodes, size) / len(names)
     figure, axes = panels(len(names), 10, height, columns=1)
     for axis, name in zip(axes, names, strict=True):
         image = axis.imshow(means.loc[name].reindex(nodes).T, aspect="auto")

@@ -35,8 +35,8 @@ _FIGURES = {
     ),
     "states": (
         "States",
-        "The mean network of each state: the brighter a cell, the stronger that link. The last "
-        "panel shows the index that chose the number of states, which is best where lowest.",
+        "The mean network of each state: the brighter a cell, the stronger that link. The index "
+        "that chose the number of states is best where lowest.",
     ),
 }
 _KEPT = (

@@ -39,7 +39,8 @@ def _by_stage(rows: pd.DataFrame, key: str) -> pd.Series:
 
 
 def _in_stages(means: pd.Series, form: str) -> str:
-    return listed(f"{value:{form}} in {stage_words(stage)}" for stage, value in means.items())
+    places = ["the whole recording" if s == "all" else stage_words(s) for s in means.index]
+    return listed(f"{value:{form}} in {place}" for place, value in zip(places, means, strict=True))
 
 
 def _of_graphs(table: pd.DataFrame) -> list[str]:
@@ -123,8 +124,10 @@ def _graph_methods(results: Results) -> list[str]:
         f"Links were chosen by {listed(rules)}." if rules else "",
         f"Of these graphs we computed: {'; '.join(measures)}." if measures else "",
     ]
-    if method != "tds" and (window := _settings(results).get("window")):
-        said.append(f"Through the night, the network was estimated in windows of {window:g} s.")
+    if method != "tds":
+        said.append("A signed link counted by size, and a directed one by its larger direction.")
+        if window := _settings(results).get("window"):
+            said.append(f"Through the night, networks were estimated in windows of {window:g} s.")
     changes = results.read("network/transitions.csv")
     if len(changes):
         test = ", and compared before and after by paired t-tests over subjects, not corrected"
