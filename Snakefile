@@ -63,3 +63,7 @@ if workflow.is_main_process:
 
 onsuccess:
     close_run()
+
+
+onerror:
+    link_reports()

@@ -7,7 +7,7 @@ if (ROOT / "src" / "tdsflow").is_dir():  # a checkout runs its own library, as i
 
 from tdsflow.cohort.sheet import ID_PATTERN
 from tdsflow.terminal import reporting
-from tdsflow.workflow.closing import close_run
+from tdsflow.workflow.closing import close_run, link_reports
 from tdsflow.workflow.console import shorten_console
 from tdsflow.workflow.interpreter import make_shell_safe
 from tdsflow.workflow.plan import Plan

@@ -15,11 +15,12 @@ class Html(str):
         return str(self)
 
 
-def element(tag: str, *content: object, css: str = "") -> Html:
+def element(tag: str, *content: object, css: str = "", **attributes: object) -> Html:
     """An element around text and other pieces."""
     inner = "".join(part if isinstance(part, Html) else escape(str(part)) for part in content)
-    opening = f"{tag} class={css!r}" if css else tag
-    return Html(f"<{opening}>{inner}</{tag}>")
+    named = {"class": css} if css else {}
+    opening = "".join(f' {key}="{escape(str(text))}"' for key, text in (named | attributes).items())
+    return Html(f"<{tag}{opening}>{inner}</{tag}>")
 
 
 def joined(parts: Iterable[object]) -> Html:
@@ -71,14 +72,16 @@ def table(frame: pd.DataFrame, caption: str, simulated: bool = False, digits: in
 
 
 def picture(path: Path, caption: str, simulated: bool = False) -> Html:
-    """A PNG inside the page, or nothing if there is no such figure."""
-    if not path.is_file():
+    """A PNG inside the page, or else the SVG of that name; nothing if there is no such figure."""
+    if path.is_file():
+        content, kind = path.read_bytes(), "png"
+        width = int.from_bytes(content[16:20]) * 3 // 4  # its text is then about the page's size
+    elif path.with_suffix(".svg").is_file():
+        content, kind = path.with_suffix(".svg").read_bytes(), "svg+xml"
+        width = round(1.8 * float(content.split(b' width="')[1].split(b"pt")[0]))
+    else:
         return Html("")
-    png = path.read_bytes()
     caption = _caption(caption, simulated)
-    width = int.from_bytes(png[16:20]) * 2 // 3  # so that its text is about the size of the page's
-    data = base64.b64encode(png).decode()
-    image = Html(
-        f'<img width="{width}" src="data:image/png;base64,{data}" alt="{escape(caption)}">'
-    )
+    source = f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+    image = Html(f'<img width="{width}" src="{source}" alt="{escape(caption)}">')
     return element("figure", image, element("figcaption", caption))

@@ -2,12 +2,9 @@
 
 import logging
 import os
-import re
 import tempfile
 from collections.abc import Mapping
-from html import unescape
 from pathlib import Path
-from urllib.parse import quote
 
 import mistune
 import nbformat
@@ -17,16 +14,12 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
-from tdsflow.files import write_text
+from tdsflow.report.page import PAGES, anchor, sibling, write_page
 
 
 class _Renderer(mistune.HTMLRenderer):
     def heading(self, text: str, level: int, **attributes: object) -> str:
-        """With the id that Jupyter gives it, so that links to a section work."""
-        words = unescape(re.sub(r"<.*?>", "", text))
-        return super().heading(
-            text, level, id=quote(words.replace(" ", "-"), safe="?/:@!$&'()*+,;=")
-        )
+        return super().heading(text, level, id=anchor(text))
 
 
 _markdown = mistune.create_markdown(
@@ -39,8 +32,8 @@ def render(
     notebooks: list[str], parameters: Mapping[str, object], template: Path, page: Path
 ) -> None:
     """Run the notebooks as one, and keep their text and output but not their code."""
-    notebook, *others = [nbformat.read(path, as_version=4) for path in notebooks]
-    for other in others:  # each has a cell of parameters, so as to run alone too
+    notebook, *rest = [nbformat.read(path, as_version=4) for path in notebooks]
+    for other in rest:  # each has a cell of parameters, so as to run alone too
         notebook.cells += [
             cell for cell in other.cells if "parameters" not in cell.metadata.get("tags", ())
         ]
@@ -49,9 +42,8 @@ def render(
     with tempfile.TemporaryDirectory(prefix="tds") as scratch:
         executed = _execute(notebook, parameters, Path(scratch))
     body = "\n".join(_cell_html(cell) for cell in executed.cells)
-    title = re.search(r"<h1>(.*?)</h1>", body)
-    frame = template.read_text("utf-8").replace("{title}", title[1] if title else "tdsflow")
-    write_text(frame.replace("{body}", body), page)
+    others = [sibling(name, text) for name, text in PAGES.items() if name != page.name]
+    write_page(body, template, page, others)
 
 
 def _execute(

@@ -11,8 +11,9 @@ _IMPORT = re.compile(r"^ *from tdsflow([\w.]*) import (\([^)]*\)|.*)", re.M)
 
 @cache
 def _read(module: Path) -> tuple[str, frozenset[Path]]:
-    """A module's text, and the modules of this package that it imports anywhere."""
-    text = module.read_text("utf-8")
+    """A module's text with its assets, and the modules of this package that it imports anywhere."""
+    files = [module.with_suffix(suffix) for suffix in (".py", ".html", ".css", ".js")]
+    text = "".join(file.read_text("utf-8") for file in files if file.is_file())
     found = set()
     for name, members in _IMPORT.findall(text):
         place = PACKAGE.joinpath(*name.split("."))
