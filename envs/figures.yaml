@@ -27,6 +27,7 @@ dependencies:
       - pandas==3.1.2
       - patsy==1.0.3
       - pillow==13.0.0
+      - plotly==7.2.0
       - pydantic==2.14.4
       - pydantic-core==2.50.5
       - pyparsing==3.3.4

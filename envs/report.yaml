@@ -29,6 +29,7 @@ dependencies:
       - jupyter-core==5.9.1
       - matplotlib-inline==0.2.2
       - mistune==3.4.0
+      - narwhals==2.31.0
       - nbclient==0.11.0
       - nbformat==5.11.1
       - nest-asyncio2==1.7.4
@@ -40,6 +41,7 @@ dependencies:
       - parso==0.8.8
       - pexpect==4.9.0
       - platformdirs==4.16.0
+      - plotly==7.2.0
       - prompt-toolkit==3.0.53
       - psutil==7.2.2
       - ptyprocess==0.7.0

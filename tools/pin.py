@@ -22,9 +22,9 @@ ENVIRONMENTS = {
     "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
     "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "requests", "tenacity", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),
-    "figures": (*_CORE, "matplotlib", "numba", "openpyxl", "scipy", "statsmodels"),
+    "figures": (*_CORE, "matplotlib", "numba", "openpyxl", "plotly", "scipy", "statsmodels"),
     "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba"),
-    "report": (*_CORE, "ipykernel", "mistune", "papermill"),
+    "report": (*_CORE, "ipykernel", "mistune", "papermill", "plotly"),
 }
 _HEAD = """\
 # Written by `make pins` from tools/pin.py. The rule's script brings tdsflow itself.

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -99,12 +99,16 @@ def labelled(table: "pd.DataFrame", **labels: str) -> "pd.DataFrame":
     return table.assign(**labels)[[*labels, *table.columns]]
 
 
-def read_csv(path: PathLike) -> "pd.DataFrame":
-    """A table that `write_csv` wrote, with users' labels as the text that they were."""
+def read_csv(path: PathLike, columns: Collection[str] | None = None) -> "pd.DataFrame":
+    """A table that `write_csv` wrote, with users' labels as the text that they were.
+
+    Of `columns`, if they are given, those that it has.
+    """
     import pandas as pd
 
     types = dict.fromkeys(_TEXT_COLUMNS, str)
-    frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
+    wanted = None if columns is None else columns.__contains__
+    frame = pd.read_csv(path, dtype=types, usecols=wanted, keep_default_na=False, na_values=[""])
     for column in set(_TEXT_COLUMNS) & set(frame):
         frame[column] = frame[column].str.replace(r"^'(?=[-=+@])", "", regex=True)
     return frame

@@ -1,6 +1,7 @@
 """A cohort's folder of results, as a report sees it."""
 
 import json
+from functools import cached_property
 from pathlib import Path
 from typing import TypedDict
 
@@ -9,15 +10,22 @@ import pandas as pd
 from tdsflow.features.taper import taper_doubt
 from tdsflow.files import read_csv
 from tdsflow.parameters import BASHAN_CAVEAT
-from tdsflow.report.html import Html, bullets, element, joined, paragraph, picture, table
+from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph, picture, table
+from tdsflow.report.links import link_to
 
 _MOST_NAMED = 5
+_OF_A_LINK = ("id", "stage", "source", "target", "strength", "n_windows", "p", "q", "scope")
 _SUBJECTS = {
     "paper": "Reproduction of Steinbrinker et al. (2024)",
     "demo": "Demonstration on a simulated cohort",
     "cohort": "The ucddb cohort",
     "study": "Study",
 }
+SIMULATED = paragraph(
+    element("strong", "These results rest on simulated data. "),
+    "They show that the software works, and say nothing about patients or the paper.",
+    css="notice",
+)
 
 
 class Settings(TypedDict, total=False):
@@ -45,6 +53,11 @@ class Results:
         """A CSV file, with users' labels as the text that they were."""
         return read_csv(self.folder / name).drop(columns="data", errors="ignore")
 
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        """Of links.csv, which can be large, only what the report uses."""
+        return read_csv(self.folder / "links.csv", _OF_A_LINK)
+
     def table(self, frame: pd.DataFrame, caption: str, digits: int = 1) -> Html:
         """A table that says if its data are simulated."""
         return table(frame, caption, self.simulated, digits)
@@ -60,14 +73,10 @@ class Results:
         facts = f"{topic}. {count} recording{'s' if count > 1 else ''}, {hours:.1f} hours in all."
         parts = [element("h1", _SUBJECTS[self.folder.name]), paragraph(facts, css="lead")]
         if self.simulated:
-            text = "They show that the software works, and say nothing about patients or the paper."
-            strong = element("strong", "These results rest on simulated data. ")
-            parts.append(paragraph(strong, text, css="notice"))
+            parts.append(SIMULATED)
         parts += self._nights_left_out() + self._nodes_left_out()
         if warned := sum(bool(row["warnings"] or row["repairs"]) for row in self.analysed):
-            text = (
-                f"{warned} of {count} recordings gave warnings: see Signal quality in report.html."
-            )
+            text = f"{warned} of {count} recordings gave warnings, which are on their own pages."
             parts.append(paragraph(text))
         if doubt := taper_doubt({row["id"]: row.get("taper") for row in self.analysed}):
             parts.append(paragraph(f"{doubt}.", css="notice"))
@@ -76,13 +85,20 @@ class Results:
         return joined(parts)
 
     def _nights_left_out(self) -> list[Html]:
-        reasons = [f"{row['id']}: {row['refused']}" for row in self.rows if row["refused"]]
+        reasons = [
+            element("span", link_to(row["id"]), f": {row['refused']}")
+            for row in self.rows
+            if row["refused"]
+        ]
         if not reasons:
             return []
         text = f"{len(reasons)} of {len(self.rows)} recordings are left out"
         if on_purpose := sum(bool(row.get("excluded")) for row in self.rows):
             text += f", {on_purpose} of them by the rules under exclude"
-        return [element("div", element("strong", f"{text}."), bullets(reasons), css="notice")]
+        listed = (
+            bullets(reasons) if len(reasons) <= _MOST_NAMED else folded("Why", bullets(reasons))
+        )
+        return [element("div", element("strong", f"{text}."), listed, css="notice")]
 
     def _nodes_left_out(self) -> list[Html]:
         nights: dict[str, list[str]] = {}
