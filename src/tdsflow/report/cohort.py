@@ -8,24 +8,31 @@ import xarray as xr
 
 from tdsflow.arrays import mean_of_valid
 from tdsflow.artefacts import read_artefact
+from tdsflow.report.captions import CAPTIONS
+from tdsflow.report.explorer import explorer
+from tdsflow.report.explorer_data import of_cohort
 from tdsflow.report.html import Html, element, folded, joined, paragraph
-from tdsflow.report.links import worded_links
+from tdsflow.report.links import stage_words, worded_links
+from tdsflow.report.page import sibling
+from tdsflow.report.prose import p_value
 from tdsflow.report.results import Results
 from tdsflow.simulate.cohort import WEAK_IN_PATIENTS
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import scopes
 
 
+def explore(results: Results) -> Html:
+    """The explorer, on the groups' mean networks."""
+    group = read_artefact(results.folder / "group.nc")
+    levels = results.settings["threshold"], results.settings["alpha"]
+    return explorer(of_cohort(group, results.links, results.analysed, *levels))
+
+
 def groups(results: Results) -> Html:
     """Means by group and stage, then each group's networks."""
     group = read_artefact(results.folder / "group.nc")
     names = group["group"].values.tolist()
-    caption = (
-        "Mean and SD over subjects of their mean link strength; links of the group's matrix. "
-        "Shared artefacts and volume conduction give stable delays at lag zero, and so what is "
-        "left without those is the safer sign of an interaction."
-    )
-    parts = [results.table(_means(group, results.settings["threshold"]), caption)]
+    parts = []
     if len({tuple(sorted(row["valid_share"])) for row in results.analysed}) > 1:
         text = (
             "The recordings do not all have the same nodes. Each link is averaged over the "
@@ -33,15 +40,23 @@ def groups(results: Results) -> Html:
             "meant, give a montage with aliases."
         )
         parts.append(paragraph(text, css="notice"))
-    parts.append(results.picture("figures/stage_means.png", "Each grey line is one subject."))
+    parts.append(results.picture("figures/stage_means.png", CAPTIONS["stage_means"]))
+    caption = (
+        "Mean and SD over subjects of their mean link strength; links of the group's matrix. "
+        "Shared artefacts and volume conduction give stable delays at lag zero, and so what is "
+        "left without those is the safer sign of an interaction."
+    )
+    means = results.table(_means(group, results.settings["threshold"]), caption)
+    parts.append(folded("The same in numbers", means, shown=len(names) == 1))
     for number, name in enumerate(names):
-        figures = (
-            results.picture(f"figures/graph_{number}.png", "Links of the group's mean matrix."),
-            results.picture(f"figures/matrix_{number}.png", "Mean over subjects. Grey: no data."),
-            _strongest(results, name),
-        )
-        parts.append(folded(f"Group: {name}", *figures, shown=number == 0))
-    return joined(parts)
+        figures = [
+            results.picture(f"figures/{kind}_{number}.png", CAPTIONS[kind])
+            for kind in ("systems", "graph", "matrix", "scalp")
+        ]
+        title = f"Figures of the group “{name}”"
+        parts.append(folded(title, *figures, _strongest(results, name), shown=number == 0))
+    text = "The folder figures/ has each of these as a vector file, with its numbers as CSV."
+    return joined([*parts, paragraph(text)])
 
 
 def _means(group: xr.Dataset, threshold: float) -> pd.DataFrame:
@@ -54,7 +69,8 @@ def _means(group: xr.Dataset, threshold: float) -> pd.DataFrame:
         means = pd.Series(mean_of_valid(own["member_strength"].values))
         links = upper(own["strength"].values)[mask]
         if means.count():
-            row = {"Group": name, "Links": scope, "Stage": stage, "Subjects": means.count()}
+            row = {"Group": name, "Links": scope, "Stage": stage_words(stage)}
+            row["Subjects"] = means.count()
             row |= {"Mean strength (%)": means.mean(), "SD": means.std()}
             if "member_lagged" in own:
                 lagged = pd.Series(mean_of_valid(own["member_lagged"].values))
@@ -87,11 +103,11 @@ def stage_tests(results: Results) -> Html:
         {
             "Group": tests["group"],
             "Measure": tests["measure"],
-            "Stages": tests["first"] + " − " + tests["second"],
+            "Stages": tests["first"].map(stage_words) + " − " + tests["second"].map(stage_words),
             "First is higher in": higher,
             "Median difference": tests["median_difference"],
-            "p": tests["p"].map("{:.2g}".format),
-            "p, Holm": tests["p_holm"].map("{:.2g}".format),
+            "p": tests["p"].map(p_value),
+            "p, corrected (Holm)": tests["p_holm"].map(p_value),
         }
     )
     caption = (
@@ -100,7 +116,22 @@ def stage_tests(results: Results) -> Html:
         "above. With under six subjects, p cannot reach 0.05. The tests over all links together "
         "are in stage_tests.csv."
     )
-    return results.table(shown, caption)
+    everyone = tests["group"] == tests["group"].iloc[0]
+    parts = [results.table(shown[everyone], caption)]
+    if not everyone.all():
+        parts.append(folded("Within each group", results.table(shown[~everyone], caption)))
+    return joined(parts)
+
+
+def other_pages() -> Html:
+    """The way to the cohort's other two pages."""
+    return paragraph(
+        "Two further pages go on from here. ",
+        Html(sibling("compare.html", "Other methods")),
+        " sets other measures of coupling, and variants of TDS, beside these results. ",
+        Html(sibling("network.html", "Structure")),
+        " has graph measures under other thresholds, network states, and what each node does.",
+    )
 
 
 def threshold(results: Results) -> Html:
@@ -113,7 +144,7 @@ def threshold(results: Results) -> Html:
     share = 100 * beyond / own["n_links"]
     shown = pd.DataFrame(
         {
-            "Stage": own["stage"].values,
+            "Stage": list(map(stage_words, own["stage"].values)),
             "Links between subjects": own["n_links"].values,
             "The cohort's threshold (%)": own["threshold"].values,
             "Threshold in use (%)": float(customary),
@@ -143,6 +174,7 @@ def recovery(results: Results) -> Html:
         )
         .reset_index()
     )
+    shown["stage"] = shown["stage"].map(stage_words)
     shown.columns = pd.Index(
         [
             "Stage",
@@ -167,4 +199,4 @@ def recovery(results: Results) -> Html:
             "much weaker in patients, where its delay may be missed. Age has no planted effect."
         )
     caption = "Planted links over all nights. A positive delay means that the target follows."
-    return joined([element("h2", "Known truth"), paragraph(text), results.table(shown, caption)])
+    return joined([element("h3", "Known truth"), paragraph(text), results.table(shown, caption)])

@@ -1,25 +1,18 @@
-"""Single recordings: their links, their figures and the quality of their signals."""
+"""A cohort's single recordings: the way to each, what is left out, and how they were slept."""
+
+from collections.abc import Iterable
 
 import pandas as pd
 
-from tdsflow.artefacts import read_artefact
 from tdsflow.cohort.quality import excluded_table, sleep_table
+from tdsflow.cohort.summary import Row
+from tdsflow.report import glance
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
-from tdsflow.report.links import worded_links
+from tdsflow.report.links import link_to
 from tdsflow.report.results import Results
 from tdsflow.scoring.statistics import event_rate_names
-from tdsflow.significance.table import significance_table
-from tdsflow.timedelay.summary import lag_zero_note, stage_summary
 
-_MOST_SHOWN = 8
-_CAPTIONS = {
-    "graph": "Links above the threshold.",
-    "graph_significant": "Links that pass the surrogate test, after correction within each stage.",
-    "null": "Strengths of surrogate links, pooled, with the real links along the top.",
-    "matrix": "Percent of each stage's windows in which the delay is stable. Grey: no data.",
-    "delays": "The delays of one link. Shaded stretches are stable.",
-    "features": "The series that are correlated. Grey stretches are masked or missing.",
-}
+_MOST_UNFOLDED = 12
 _OF_SLEEP = {
     "time_in_bed_min": "In bed (min)",
     "total_sleep_min": "Asleep (min)",
@@ -35,38 +28,33 @@ _OF_SLEEP = {
 
 
 def nights(results: Results) -> Html:
-    """The first few recordings, each in a section of its own."""
-    parts = []
-    for number, row in enumerate(results.analysed[:_MOST_SHOWN]):
-        folder = f"recordings/{row['id']}"
-        figures = [results.picture(f"{folder}/figures/{n}.png", c) for n, c in _CAPTIONS.items()]
-        parts.append(folded(row["id"], _tests(results, folder), *figures, shown=number == 0))
-    if (more := len(results.analysed) - _MOST_SHOWN) > 0:
-        parts.append(paragraph(f"The figures of the other {more} are in the folder recordings/."))
-    return joined(parts)
-
-
-def _tests(results: Results, folder: str) -> Html:
-    """The links in numbers and, if they were tested, the strongest that passed."""
-    threshold = results.settings["threshold"]
-    alpha = results.settings["alpha"]
-    name = "significance.nc" if results.settings["surrogates"] else "strength.nc"
-    result = read_artefact(results.folder / folder / name)
-    caption = f"Mean strengths, and counts of links. {lag_zero_note(result, threshold)}"
-    parts = [results.table(stage_summary(result, threshold, alpha), caption)]
-    if "q" in result:
-        links = significance_table(result)
-        passed = links[(links["q"] < alpha) & (links["stage"] != "all")]
-        top = passed.sort_values("strength", kind="stable").groupby("scope").tail(5).sort_index()
-        caption = "The strongest significant links of each scope, with 95 % intervals."
-        if not top.empty:
-            parts.append(results.table(worded_links(top), caption))
-    return joined(parts)
+    """A row for each recording, which leads to its page."""
+    means = glance.mean_strengths(results)
+    rows = [
+        {"Recording": link_to(row["id"]), "Group": row["group"], "Hours": row["hours"]}
+        | {"Nodes": len(row["valid_share"]), "Warnings": len(notes_of(row))}
+        | {f"Strength {scope} (%)": own.get(row["id"]) for scope, own in means.items()}
+        for row in results.analysed
+    ]
+    caption = (
+        "Mean link strength over the whole recording. A recording's own page has its hypnogram, "
+        "features, warnings and networks, and the test of each link."
+    )
+    shown = results.table(pd.DataFrame(rows, dtype=object).infer_objects(), caption)
+    return shown if len(rows) <= _MOST_UNFOLDED else folded(f"All {len(rows)} recordings", shown)
 
 
 def quality(results: Results) -> Html:
     """The quality of the signals, what is left out, and how the nights were slept."""
-    return joined([_signals(results), *_exclusions(results), *_sleep(results)])
+    parts = [glance.picture(results), _warnings(results), *_exclusions(results), *_sleep(results)]
+    return joined(parts)
+
+
+def sleep_headings(names: Iterable[str]) -> dict[str, str]:
+    """Of the usual statistics, and of those among `names` that count events."""
+    return _OF_SLEEP | {
+        name: f"{name.partition('_')[0].capitalize()} (per h)" for name in event_rate_names(names)
+    }
 
 
 def _exclusions(results: Results) -> list[Html]:
@@ -85,10 +73,7 @@ def _sleep(results: Results) -> list[Html]:
     table = table[table["included"]]
     if table.empty:
         return []
-    names = _OF_SLEEP | {
-        name: f"{name.partition('_')[0].capitalize()} (per h)"
-        for name in event_rate_names(table.columns)
-    }
+    names = sleep_headings(table.columns)
     subjects = table.groupby(["group", "subject"], sort=False)[list(names)].mean()
     means = pd.DataFrame(
         {
@@ -112,25 +97,21 @@ def _mean_and_sd(values: pd.Series) -> str:
     return f"{values.mean():.1f}" if values.count() else "–"
 
 
-def _signals(results: Results) -> Html:
-    """How the scoring was read, each node's valid share, and every repair and warning."""
-    rows = []
-    for row in results.analysed:
-        by_share: dict[str, list[str]] = {}
-        for node, share in sorted(row["valid_share"].items(), key=lambda item: item[1]):
-            percent = "100" if share == 1 else f"{min(99.9, 100 * share):.1f}"
-            by_share.setdefault(percent, []).append(node)
-        shares = [f"{percent} %: {', '.join(nodes)}" for percent, nodes in by_share.items()]
-        turned = [f"the ECG of {node} was turned over" for node in row["turned"]]
-        notes = row["repairs"] + row["warnings"] + turned
-        rows.append(
-            {
-                "Recording": row["id"],
-                "Hours": row["hours"],
-                "Scoring": " ".join(row.get("scoring", [])) or "none",
-                "Valid share of each node": bullets(shares),
-                "Repairs and warnings": bullets(notes) if notes else "none",
-            }
-        )
-    frame = pd.DataFrame(rows, dtype=object)
-    return results.table(frame, "A missing value costs the verdicts of all windows near it.")
+def notes_of(row: Row) -> list[str]:
+    """What was repaired in a recording, or warned of."""
+    turned = [f"the ECG of {node} was turned over" for node in row["turned"]]
+    return [*row["repairs"], *row["warnings"], *turned]
+
+
+def _warnings(results: Results) -> Html:
+    rows = [
+        {"Recording": link_to(row["id"]), "Repairs and warnings": bullets(notes)}
+        for row in results.analysed
+        if (notes := notes_of(row))
+    ]
+    if not rows:
+        return paragraph("No recording gave a warning, or needed a repair.")
+    shown = results.table(
+        pd.DataFrame(rows, dtype=object), "As each recording's own page has them."
+    )
+    return folded("Repairs and warnings", shown, shown=len(rows) <= 3)
