@@ -101,12 +101,14 @@ rule significance:
 
 
 rule figures:
-    """Features, delays, matrices, graphs and the null distribution."""
+    """Features, delays, networks and the null distribution, and the page that shows them."""
     input:
         of_night("features.nc", "delays.nc", "stability.nc", "strength.nc"),
         plan.tested(f"{NIGHT}/significance.nc"),
+        template=plan.shipped("notebooks/page.html"),
     output:
         folder=shown(directory(f"{NIGHT}/figures"), "recording", "{id}"),
+        page=f"{NIGHT}/report.html",
     log:
         f"{NIGHT_LOG}/figures.log",
     conda:

@@ -16,9 +16,7 @@ from tdsflow.cohort.sheet import Sample
 from tdsflow.cohort.summary import (
     Row,
     check_usable,
-    facts_of_links,
-    facts_of_signals,
-    facts_of_sleep,
+    facts_of_files,
     of_night,
     verdict,
 )
@@ -36,9 +34,8 @@ def main(job: Job) -> None:
     results = job.input["significance"] or job.input["strength"]
     files = zip(job.input["features"], job.input["stability"], results, strict=True)
     samples, rows = with_details(job), []
-    for sample, (features, stability, result) in zip(samples, files, strict=True):
-        row = sample | facts_of_links(result) | facts_of_signals(features)
-        row |= facts_of_sleep(stability)
+    for sample, own in zip(samples, files, strict=True):
+        row = sample | facts_of_files(*own)
         if row.get("beats_alone") and row["id"] in job.params.beats_alone:
             row |= sleep_of_beats(Source(**job.params.beats_alone[row["id"]]))
         rows.append(row | verdict(row, rules))

@@ -22,8 +22,12 @@ from tdsflow.significance.surrogates import NULLS
 from tdsflow.source import Source
 from tdsflow.timedelay.summary import lag_zero_note, stage_summary
 from tdsflow.timedelay.table import links_of
+from tdsflow.workflow.scaffold import workflow_root
 
-_TEST_FILES = ("significance.nc", "significance.csv", "graph_significant.png", "null.png")
+_OF_SOME_RUNS = (
+    *("significance.nc", "significance.csv", "graph_significant.png", "null.png"),
+    *("systems.svg", "systems.csv", "scalp.svg", "scalp.csv"),
+)
 _SHOWN_OF_BEATS = ("mean_nn", "sdnn", "rmssd")
 
 
@@ -64,14 +68,14 @@ def run_recording(
         return
     with tempfile.TemporaryDirectory(dir=existing, prefix=".partial-") as folder:
         night = Night(Path(folder), choices, threads)
-        whole.run(night)
+        whole.run(night, workflow_root() / "notebooks/page.html")
         result = night["significance" if surrogates else "strength"]
         write_csv(links_of(result), night.folder / "links.csv")  # now with p and q
         if source.montage is None and "montage" in night["features"].attrs:
             write_text(night["features"].attrs["montage"], night.folder / "montage.yaml")
         _publish(night.folder, out, source)
     click.echo(_summary(result, choices))
-    click.echo(f"\nResults are in {out}: links.csv, the figures, and the NetCDF artefacts.")
+    click.echo(f"\nOpen {out / 'report.html'}. Beside it are links.csv, figures and artefacts.")
 
 
 def _run_beats(choices: Choices, out: Path, existing: Path, threads: int | None) -> None:
@@ -100,15 +104,15 @@ def _setting(text: str) -> tuple[str, object]:
 
 
 def _publish(folder: Path, out: Path, source: Source) -> None:
-    """Move the results into place, and clear an earlier run's test, which no longer belongs."""
+    """Move the results into place, and clear those of an earlier run that no longer belong."""
     names = {path.name for path in folder.iterdir()}
     given = (source.recording, source.hypnogram, source.events, source.beats, source.montage)
     inputs = {Path(path).resolve() for path in given if path}
-    for name in names | set(_TEST_FILES):
+    for name in names | set(_OF_SOME_RUNS):
         if (out / name).resolve() in inputs:
             raise InputError(out / name, "a result would replace this input", "Give another --out")
     out.mkdir(parents=True, exist_ok=True)
-    for name in set(_TEST_FILES) - names:
+    for name in set(_OF_SOME_RUNS) - names:
         (out / name).unlink(missing_ok=True)
     for name in names:
         (folder / name).replace(out / name)

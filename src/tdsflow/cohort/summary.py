@@ -40,44 +40,50 @@ def of_night(table: pd.DataFrame, sample: Sample, origin: xr.Dataset) -> pd.Data
     return pd.concat([table, pd.DataFrame(covariates, table.index)], axis=1)
 
 
-def facts_of_signals(features_file: PathLike) -> Row:
+def facts_of_files(features: PathLike, stability: PathLike, result: PathLike) -> Row:
+    """All that a recording's artefacts say of it. `result` holds its strengths, or why not."""
+    try:
+        with opened(result) as own:
+            row = facts_of_links(own)
+    except InputError as error:
+        row = {"refused": str(error)}
+    with opened(features, allow_refusal=True) as own:
+        row |= facts_of_signals(own)
+    with opened(stability, allow_refusal=True) as own:
+        return row | facts_of_sleep(own)
+
+
+def facts_of_signals(features: xr.Dataset) -> Row:
     """The length of a recording and the quality of its nodes. Nothing if it could not be read."""
-    with opened(features_file, allow_refusal=True) as features:
-        if "refused" in features.attrs:
-            return {}
-        rate, missing = features.attrs["rate"], features["value"].isnull()
-        nodes = features["node"].values.tolist()
-        gaps = [max((b - a for a, b in runs(own)), default=0) / rate for own in missing.values]
-        found = {
-            "simulated": is_simulated(features),
-            "hours": features.sizes["time"] / rate / 3600,
-            "valid_share": (~missing).mean("time").to_pandas().to_dict(),
-            "longest_gap": dict(zip(nodes, map(float, gaps), strict=True)),
-            "system": features["system"].to_pandas().to_dict(),
-            "channel": features["channel"].to_pandas().to_dict(),
-            "turned": features["node"].values[features["polarity"].values < 0].tolist(),
-        }
-        if features["channel"].values.tolist() == [BEAT_TIMES]:
-            return found | {"refused": _NO_LINKS, "beats_alone": True}
-        return found | {"taper": taper_of(features)}
+    if "refused" in features.attrs:
+        return {}
+    rate, missing = features.attrs["rate"], features["value"].isnull()
+    nodes = features["node"].values.tolist()
+    gaps = [max((b - a for a, b in runs(own)), default=0) / rate for own in missing.values]
+    found = {
+        "simulated": is_simulated(features),
+        "hours": features.sizes["time"] / rate / 3600,
+        "valid_share": (~missing).mean("time").to_pandas().to_dict(),
+        "longest_gap": dict(zip(nodes, map(float, gaps), strict=True)),
+        "system": features["system"].to_pandas().to_dict(),
+        "channel": features["channel"].to_pandas().to_dict(),
+        "turned": features["node"].values[features["polarity"].values < 0].tolist(),
+    }
+    if features["channel"].values.tolist() == [BEAT_TIMES]:
+        return found | {"refused": _NO_LINKS, "beats_alone": True}
+    return found | {"taper": taper_of(features)}
 
 
-def facts_of_sleep(stability_file: PathLike) -> Row:
+def facts_of_sleep(stability: xr.Dataset) -> Row:
     """The statistics of a recording's sleep, if it has a hypnogram that was read."""
-    with opened(stability_file, allow_refusal=True) as stability:
-        hypnogram = stored_hypnogram(stability)
+    hypnogram = stored_hypnogram(stability)
     return {"sleep": sleep_statistics(hypnogram) if hypnogram else {}}
 
 
-def facts_of_links(result_file: PathLike) -> Row:
-    """From a recording's strengths: how they were made, or why there are none."""
-    try:
-        with opened(result_file) as result:
-            windows = result["n_windows"].max(["source", "target"]).to_pandas().to_dict()
-            recalled = {key: recall(result, key) for key in _RECALLED}
-    except InputError as error:
-        return {"refused": str(error)}
-    return {"refused": None, "windows": windows} | recalled
+def facts_of_links(result: xr.Dataset) -> Row:
+    """How a recording's strengths were made."""
+    windows = result["n_windows"].max(["source", "target"]).to_pandas().to_dict()
+    return {"refused": None, "windows": windows} | {key: recall(result, key) for key in _RECALLED}
 
 
 def verdict(row: Row, rules: Exclusions) -> Row:

@@ -1,22 +1,25 @@
 """All stages in one process. The workflow runs the same ones, each as a rule."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from tdsflow.files import write_csv
 from tdsflow.pipeline import delays, features, figures, significance, stability, strength
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night
+from tdsflow.report.page import write_page
 
 
-def run(night: Night) -> None:
-    """From a recording's files to its artefacts, tables and figures."""
+def run(night: Night, template: Path) -> None:
+    """From a recording's files to its artefacts, tables, figures and page."""
     features.run(night)
     delays.run(night)
     stability.run(night)
     strength.run(night)
     if night.choices.surrogates:
         significance.run(night)
-    figures.run(night, night.folder)
+    write_page(figures.run(night, night.folder), template, night.folder / "report.html", [])
 
 
 def run_beats(night: Night) -> pd.DataFrame:
