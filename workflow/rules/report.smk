@@ -48,8 +48,8 @@ rule paper_figures:
 rule report:
     """One self-contained page, from the notebooks."""
     input:
-        of_cohort("recordings.json", "claims.csv", "preset_errors.csv", "figures"),
-        plan.each("figures", "strength.nc"),
+        of_cohort("recordings.json", "links.csv", "claims.csv", "preset_errors.csv", "figures"),
+        plan.each("report.html", "features.nc", "strength.nc"),
         plan.comparisons,
         plan.tested(plan.each("significance.nc")),
         only(GROUPS, *of_cohort("group.nc", "group_links.csv", "stage_tests.csv", "threshold.nc")),

@@ -9,7 +9,17 @@ from tdsflow.report.render import render
 from tdsflow.workflow.job import Job
 
 if TYPE_CHECKING:  # The notebooks import these. Named here, a change to them reruns the report.
-    from tdsflow.report import cohort, comparison, methods, network, paper, recordings  # noqa: F401
+    from tdsflow.report import (  # noqa: F401
+        cohort,
+        comparison,
+        contrasts,
+        events,
+        findings,
+        methods,
+        network,
+        paper,
+        recordings,
+    )
 
 
 def main(job: Job) -> None:
