@@ -1,4 +1,5 @@
 import os
+import shutil
 import socket
 from pathlib import Path
 
@@ -58,6 +59,35 @@ def write(tmp_path):
         return path
 
     return to_file
+
+
+@pytest.fixture
+def browse():
+    """Opens a page in Chromium. An error in its console, or any request, fails the test."""
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which(os.environ.get("TDSFLOW_TEST_BROWSER", "chromium"))
+    if not program:
+        pytest.skip("no browser: install chromium, or set TDSFLOW_TEST_BROWSER")
+    problems = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+
+        def open_page(path, scripts=True):
+            page = browser.new_page(java_script_enabled=scripts, offline=True)
+            page.set_default_timeout(30_000)
+            page.on("console", lambda line: line.type == "error" and problems.append(line.text))
+            page.on("pageerror", lambda error: problems.append(str(error)))
+            page.on("dialog", lambda dialog: (problems.append("a dialog"), dialog.dismiss()))
+            page.on("request", lambda r: r.is_navigation_request() or problems.append(r.url))
+            page.goto(path.as_uri())
+            if scripts:
+                page.wait_for_selector("#explorer[data-ready]")
+            return page
+
+        yield open_page
+        browser.close()
+    assert not problems
 
 
 @pytest.fixture

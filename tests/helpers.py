@@ -139,3 +139,15 @@ def copy_of_project(folder):
     (folder / "results").mkdir()
     shutil.copy(ROOT / "results/README.md", folder / "results")
     return folder
+
+
+def cells(page, table):
+    """The text of a table's body, in a browser."""
+    rows = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.eval_on_selector_all(f"#{table} tbody tr", rows)
+
+
+def facts(page):
+    """What the explorer says of the chosen link."""
+    names, values = (page.locator(f"#explorer {tag}").all_inner_texts() for tag in ("dt", "dd"))
+    return dict(zip(names, values, strict=True))

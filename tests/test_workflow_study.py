@@ -1,13 +1,15 @@
 """The target `study`, on small tables of features."""
 
+import re
 import shutil
 from logging import makeLogRecord
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, configure, copy_of_project, feature_study, jobs, snakemake
+from helpers import ROOT, cells, configure, copy_of_project, facts, feature_study, jobs, snakemake
 
+from tdsflow.files import read_csv
 from tdsflow.manifest import differences
 from tdsflow.workflow.code import PACKAGE, modules_behind
 from tdsflow.workflow.console import _Relay
@@ -62,9 +64,34 @@ def test_the_report_is_one_page_with_text_as_text_and_no_code(study):
     page = (study / "results/study/report.html").read_text()
     assert "&lt;script&gt;$x &amp; " in page
     assert "data:image/png" in page
-    for unwanted in ("<script", 'src="http', "import ", "Simulated", str(study.parents[1])):
+    for unwanted in (GROUP, 'src="http', "import ", "Simulated data. <", str(study.parents[1])):
         assert unwanted not in page
-    assert page.index("<table") < page.index("<img")
+    sections = re.findall(r'<a href="#[^"]*">([^<]*)', page[: page.index("</nav>")])
+    assert sections[:3] == ["What was found", "Can the data be trusted?", "Networks by stage"]
+    assert sections[-2:] == ["How far it depends on the method", "Methods"]
+
+
+def test_the_cohorts_explorer_shows_what_the_tables_hold(study, browse):
+    results = study / "results/study"
+    page = browse(results / "report.html")
+    page.select_option("[name=stage]", label="wake")
+    for group, ids in (("everyone", ["one", "007"]), (GROUP, ["one"])):
+        page.select_option("[name=group]", label=group)
+        page.select_option("[name=source]", label="c")
+        page.select_option("[name=target]", label="a")
+        chosen = "stage == 'wake' and source == 'a' and target == 'c'"
+        links = read_csv(results / "links.csv").query(chosen).set_index("id").loc[ids]
+        shown = pd.DataFrame(cells(page, "explorer-nights"))
+        assert shown[0].tolist() == ids
+        assert shown[2].tolist() == [f"{value:.1f} %" for value in links["strength"]]
+        np.testing.assert_allclose(shown[3].astype(float), links["p"], atol=0.0051)
+        assert facts(page)["Strength"] == f"{links['strength'].mean():.1f} %"
+        assert facts(page)["Subjects"] == str(len(ids))
+        assert cells(page, "explorer-drawn") == [["a – b", "100.0 %"]]
+    page.click(".glance a:text-is('007')")
+    page.wait_for_selector("h1:text-is('007')")
+    page.click("nav a:text-is('The cohort')")
+    page.wait_for_selector("h1:text-is('Study')")
 
 
 def test_the_tables_hold_the_planted_link(study):
