@@ -113,7 +113,7 @@ def _graph_methods(results: Results) -> list[str]:
     name = words("estimator", method)
     if method == "tds":
         name += " (Bashan et al., 2012)"
-    elif own := options_in_words(used.get("options", {})):
+    elif own := options_in_words(_estimator_options(used)):
         name += f" ({own})"
     rules = [_rule(rule, options, method) for rule in table["threshold"].dropna().unique()]
     of_graphs = table["measure"][table["threshold"].notna()].unique()
@@ -148,6 +148,12 @@ def _graph_methods(results: Results) -> list[str]:
     if results.read("network/icc.csv")["icc"].notna().any():
         said.append("Repeatability between nights was measured by ICC(3,1).")
     return said
+
+
+def _estimator_options(used: Mapping[str, Any]) -> dict[str, object]:
+    """The transform is stored beside the estimator's own options."""
+    transform = used.get("transform", "none")
+    return {**used.get("options", {}), "transform": None if transform == "none" else transform}
 
 
 def _rule(name: str, options: Mapping[str, Any], method: str) -> str:
