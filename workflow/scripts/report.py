@@ -12,11 +12,13 @@ if TYPE_CHECKING:  # The notebooks import these. Named here, a change to them re
     from tdsflow.report import (  # noqa: F401
         cohort,
         comparison,
+        comparison_summary,
         contrasts,
         events,
         findings,
         methods,
         network,
+        network_summary,
         paper,
         recordings,
     )

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from tdsflow.arrays import Array
+from tdsflow.figures.conventions import GREY, RED, SYSTEM_COLOURS
 from tdsflow.figures.matrix import FEW_NODES, NO_DATA, stage_title, why_empty, write_numbers
 from tdsflow.figures.nodes import bands_of, block_order
 from tdsflow.figures.page import (
@@ -26,7 +27,7 @@ from tdsflow.figures.page import (
     fitted,
     points_wide,
 )
-from tdsflow.figures.style import GREY, RED, SYSTEM_COLOURS, heading, stages_with_data
+from tdsflow.figures.style import heading, stages_with_data
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import sensors_of

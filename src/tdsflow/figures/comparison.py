@@ -10,13 +10,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from tdsflow.figures.blocks import Panel, Scale, plot_blocks
+from tdsflow.figures.conventions import BLUE, GREY, PALETTE, RED
 from tdsflow.figures.layout import add_colour_bar
 from tdsflow.figures.matrix import FEW_NODES, draw_matrix, label_matrix, matrix_grid
 from tdsflow.figures.style import (
-    BLUE,
-    GREY,
-    PALETTE,
-    RED,
     heading,
     label_ticks,
     panels,

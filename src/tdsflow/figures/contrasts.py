@@ -8,21 +8,11 @@ from matplotlib.figure import Figure
 
 from tdsflow.arrays import Array
 from tdsflow.figures.blocks import Panel, Scale, plot_blocks
+from tdsflow.figures.conventions import BLUE, GREY, RED
 from tdsflow.figures.graph import draw_graph, graph_grid
 from tdsflow.figures.layout import add_colour_bar, shortened, wrapped
 from tdsflow.figures.matrix import FEW_NODES
-from tdsflow.figures.style import (
-    BLUE,
-    GREY,
-    RED,
-    counted,
-    heading,
-    label_ticks,
-    panels,
-    plain,
-    stage_label,
-    titled,
-)
+from tdsflow.figures.style import counted, heading, label_ticks, panels, plain, stage_label, titled
 
 _COLOURS = "RdBu_r"
 _EFFECT = "effect on link strength (percentage points)"

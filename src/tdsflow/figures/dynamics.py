@@ -12,14 +12,12 @@ from matplotlib.ticker import MaxNLocator
 
 from tdsflow.arrays import Array
 from tdsflow.figures.blocks import Panel, Scale, plot_blocks
+from tdsflow.figures.conventions import BLUE, GREY, RED
 from tdsflow.figures.graph import draw_graph, graph_grid
 from tdsflow.figures.layout import add_colour_bar, text_width
 from tdsflow.figures.matrix import FEW_NODES, draw_matrix, label_matrix, panel_size
 from tdsflow.figures.series import draw_labels, over_hypnogram, shade, window_edges
 from tdsflow.figures.style import (
-    BLUE,
-    GREY,
-    RED,
     chosen_stages,
     counted,
     heading,

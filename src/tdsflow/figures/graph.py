@@ -12,17 +12,10 @@ from matplotlib.lines import Line2D
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError
+from tdsflow.figures.conventions import GREY, SYSTEM_COLOURS
 from tdsflow.figures.layout import Margins, add_colour_bar, add_legend, grid, text_width
 from tdsflow.figures.matrix import FEW_NODES, stage_title, why_empty
-from tdsflow.figures.style import (
-    GREY,
-    SYSTEM_COLOURS,
-    chosen_stages,
-    counted,
-    heading,
-    plain,
-    say_empty,
-)
+from tdsflow.figures.style import chosen_stages, counted, heading, plain, say_empty
 from tdsflow.parameters import THRESHOLD
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper

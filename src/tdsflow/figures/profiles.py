@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tdsflow.arrays import Array, mean_of_valid
+from tdsflow.figures.conventions import BLUE, GREY, RED
 from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
-from tdsflow.figures.style import BLUE, GREY, RED, heading, stage_names, stages_with_data
+from tdsflow.figures.style import heading, stage_names, stages_with_data
 from tdsflow.provenance import marked
 from tdsflow.timedelay.scopes import scopes
 

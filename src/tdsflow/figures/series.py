@@ -9,25 +9,14 @@ from matplotlib.patches import Patch
 
 from tdsflow.arrays import Array, runs
 from tdsflow.errors import InputError, suggest
+from tdsflow.figures.conventions import BLUE, GREY, RED, SYSTEM_COLOURS, stages_top_down
 from tdsflow.figures.layout import shortened, stack, text_width, wrapped
 from tdsflow.figures.nodes import block_order
-from tdsflow.figures.style import (
-    BLUE,
-    GREY,
-    RED,
-    SYSTEM_COLOURS,
-    heading,
-    label_ticks,
-    plain,
-    stage_colour,
-    stage_names,
-)
-from tdsflow.scoring.labels import UNSCORED
+from tdsflow.figures.style import heading, label_ticks, plain, stage_colour, stage_names
 
 _MOST_WITH_RANGES = 20
 _BINS = 1170  # one for each pixel
 _MASKED = "#c4c4c4"
-_TOP_DOWN = ("wake", "rem", "N1", "N2", "light", "N3", "N4", "deep")
 
 
 def over_hypnogram(
@@ -37,7 +26,7 @@ def over_hypnogram(
 
     `labels` is the room to their left, in inches.
     """
-    stages = [] if result is None else _stages_top_down(result["window_stage"].values)
+    stages = [] if result is None else stages_top_down(result["window_stage"].values)
     if result is not None and stages:
         labels = max(labels, text_width(stages, 9) + 0.12)
         figure, axes = stack(title, [*heights, max(1, 0.16 * len(stages))], labels)
@@ -54,11 +43,6 @@ def window_edges(result: xr.Dataset) -> Array:
     """In hours: each window's start, and where the next would start."""
     hours = result["window"].values / 3600
     return np.append(hours, 2 * hours[-1] - hours[-2])
-
-
-def _stages_top_down(labels: Array) -> list[str]:
-    present = [stage for stage in dict.fromkeys(labels.tolist()) if stage != UNSCORED]
-    return [s for s in _TOP_DOWN if s in present] + [s for s in present if s not in _TOP_DOWN]
 
 
 def draw_labels(

@@ -14,23 +14,11 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from tdsflow.errors import InputError, suggest
+from tdsflow.figures.conventions import BLUE, ORANGE, PALETTE, PURPLE, SKY
 from tdsflow.files import PathLike, whole_or_nothing
 from tdsflow.provenance import is_simulated
 from tdsflow.timedelay.links import upper
 
-# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
-BLUE, RED, GREEN, PURPLE, ORANGE, SKY = PALETTE[:6]
-GREY = "#999999"
-SYSTEM_COLOURS = {
-    "brain": BLUE,
-    "heart": RED,
-    "respiration": GREEN,
-    "eye": ORANGE,
-    "chin": PURPLE,
-    "leg": SKY,
-    "muscle": PURPLE,
-}
 _STAGE_COLOURS = {"wake": ORANGE, "light": SKY, "deep": BLUE, "rem": PURPLE, "all": "#555555"}
 _DPI = 130
 _UNDATED: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}

@@ -13,11 +13,12 @@ from matplotlib.figure import Figure
 
 from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.figures.blocks import Panel, Scale, plot_blocks
+from tdsflow.figures.conventions import GREY, SYSTEM_COLOURS
 from tdsflow.figures.graph import drawn_links, link_rule, plot_graph, why_no_links
 from tdsflow.figures.matrix import FEW_NODES, stage_title, why_empty
 from tdsflow.figures.nodes import bands_of, links_by_pair
 from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
-from tdsflow.figures.style import GREY, SYSTEM_COLOURS, heading, round_up, stages_with_data
+from tdsflow.figures.style import heading, round_up, stages_with_data
 from tdsflow.inference.stages import Stage, group_means
 from tdsflow.provenance import marked
 from tdsflow.timedelay.enough import countable
