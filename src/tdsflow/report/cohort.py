@@ -8,11 +8,12 @@ import xarray as xr
 
 from tdsflow.arrays import mean_of_valid
 from tdsflow.artefacts import read_artefact
+from tdsflow.figures.words import stage_words
 from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer
 from tdsflow.report.explorer_data import of_cohort
 from tdsflow.report.html import Html, element, folded, joined, paragraph
-from tdsflow.report.links import stage_words, worded_links
+from tdsflow.report.links import worded_links
 from tdsflow.report.page import sibling
 from tdsflow.report.prose import p_value
 from tdsflow.report.results import Results

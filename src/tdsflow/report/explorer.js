@@ -174,12 +174,12 @@
     return showLink();
   }
 
-  function update() {
+  function drawNetwork() {
     threshold.parentNode.hidden = rule.value === "test" && !lagged.checked;
     share.parentNode.hidden = rule.value !== "test" || Boolean(data.course);
     const shown = network();
     describe(shown);
-    return Promise.all([drawMatrix(shown), drawGraph(shown), showLink()]);
+    return Promise.all([drawMatrix(shown), drawGraph(shown)]);
   }
 
   const offer = (select, labels, values = [...labels.keys()]) => select.append(...values.map((value) => new Option(labels[value], value)));
@@ -194,8 +194,9 @@
   [source.value, target.value] = data.links[network().pairs.find((pair) => pair.a !== pair.b)?.best ?? 0];
   form.hidden = false;
   form.onsubmit = (event) => event.preventDefault();
-  form.oninput = (event) => ([source, target].includes(event.target) ? showLink() : update());
-  await update();
+  form.oninput = ({ target: control }) =>
+    Promise.all([[source, target].includes(control) || drawNetwork(), [source, target, stage, group].includes(control) && showLink()]);
+  await form.oninput({ target: stage });
   for (const view of ["explorer-matrix", "explorer-graph"])
     byId(view).on("plotly_click", ({ points: [point] }) => point.customdata != null && choose(point.customdata));
   form.dataset.ready = "yes";

@@ -1,15 +1,15 @@
 """What was found, in a few sentences that are computed from the results."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from tdsflow.artefacts import read_artefact
 from tdsflow.cohort.sheet import EVERYONE
+from tdsflow.figures.words import stage_words
+from tdsflow.report import contrasts
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
-from tdsflow.report.links import link_to, stage_words
+from tdsflow.report.links import link_to
 from tdsflow.report.prose import counted, listed, p_value
 from tdsflow.report.results import Results
 from tdsflow.scoring.staging import ALL
@@ -34,7 +34,8 @@ def of_cohort(results: Results) -> Html:
         f"{_by_stage(own, scope)} {_paired(own, tests, scope, results.settings['alpha'])}".strip()
         for scope, own in links.groupby("scope")
     ]
-    sentences += [_strongest(links), _lag_zero(links), _tested(results), *_contrasts(results)]
+    sentences += [_strongest(links), _lag_zero(links), _tested(results)]
+    sentences += contrasts.findings(results)
     return _shown(sentences, results.simulated)
 
 
@@ -149,21 +150,3 @@ def _tested(results: Results) -> str:
         f"In {night}, {np.median(shares):.0f} % of the links are stronger than chance over all "
         f"stages (q < {alpha:g})."
     )
-
-
-def _contrasts(results: Results) -> list[str]:
-    index = results.folder / "contrasts.json"
-    if not index.is_file():
-        return []
-    table, alpha, sentences = results.read("contrasts.csv"), results.settings["alpha"], []
-    words = {"link": "links", "systems": "pairs of systems", "network": "whole networks"}
-    for entry in json.loads(index.read_text("utf-8")):
-        own = table[table["contrast"] == entry["name"]]
-        counts = [
-            f"{(rows['p_family'] < alpha).sum()} of {len(rows):,} tests of {what}"
-            for level, what in words.items()
-            if len(rows := own[own["level"] == level])
-        ]
-        found = f"passes the family-wise test in {', '.join(counts)}" if counts else "is untested"
-        sentences.append(f"The contrast “{entry['name']}” ({entry['term']}) {found}.")
-    return sentences

@@ -1,6 +1,7 @@
 """Pieces of HTML. Whatever is passed in as text is escaped."""
 
 import base64
+import re
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
@@ -48,20 +49,23 @@ def _caption(text: str, simulated: bool) -> str:
     return f"Simulated data. {text}" if simulated else text
 
 
+def _is_number(value: object) -> bool:
+    """Also one that is already worded, such as "< 0.001"."""
+    return not isinstance(value, str) or bool(re.fullmatch(r"–|(< )?[-+]?[\d,.]+", value))
+
+
 def table(frame: pd.DataFrame, caption: str, simulated: bool = False, digits: int = 1) -> Html:
     """A table with a caption. Numbers are set right, and a missing one is a dash."""
 
-    def cell(value: object) -> Html:
-        if isinstance(value, str):
-            return element("td", value)
-        if pd.isna(value):
-            return element("td", "–", css="number")
+    def cell(value: object, column: object) -> Html:
+        if not isinstance(value, str) and pd.isna(value):
+            value = "–"
         text = f"{value:z.{digits}f}" if isinstance(value, float) else value
-        return element("td", text, css="number")
+        return element("td", text, css="number" if column in numeric else "")
 
-    numeric = set(frame.select_dtypes("number"))
+    numeric = {name for name in frame if all(map(_is_number, frame[name]))}
     headings = [element("th", name, css="number" if name in numeric else "") for name in frame]
-    rows = [element("tr", *map(cell, row)) for row in frame.itertuples(index=False)]
+    rows = [element("tr", *map(cell, row, frame)) for row in frame.itertuples(index=False)]
     whole = element(
         "table",
         element("caption", _caption(caption, simulated)),

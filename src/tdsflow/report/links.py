@@ -1,13 +1,13 @@
-"""Links, stages and nights as a page names them."""
+"""Links and nights as a page names them."""
 
 from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 
+from tdsflow.figures.words import stage_words
 from tdsflow.report.html import Html, element
 
-_STAGES = {"all": "all stages", "light": "light sleep", "deep": "deep sleep", "rem": "REM sleep"}
 _HEADINGS = {
     "stage": "Stage",
     "source": "Source",
@@ -22,11 +22,6 @@ _HEADINGS = {
     "typical_delay": "Delay (s)",
     "leader": "Leads",
 }
-
-
-def stage_words(stage: str) -> str:
-    """A stage as it stands in a sentence."""
-    return _STAGES.get(stage, stage)
 
 
 def page_of(night: str) -> str:

@@ -8,6 +8,7 @@ from tdsflow.figures.words import capital, stage_words, title, words
 from tdsflow.provenance import recall
 from tdsflow.report.gallery import Gallery, file_link
 from tdsflow.report.html import Html, element, folded, joined, paragraph
+from tdsflow.report.links import link_to
 from tdsflow.report.prose import p_value, rounded
 from tdsflow.report.results import Results
 
@@ -163,7 +164,7 @@ def nights(results: Results) -> Html:
         figures |= {name: (f"Links by {words('threshold', name)}", _KEPT) for name in rules}
         links = [file_link(f"{folder}/{name}.png", text) for name, (text, _) in figures.items()]
         rows.append(
-            {"Recording": file_link(f"recordings/{key}/report.html", key), "States": n_states}
+            {"Recording": link_to(key), "States": n_states}
             | {title("measure", name): value for name, value in states.loc[key].items()}
             | {"Figures": joined(element("small", item) for item in [*links, *notes])}
         )

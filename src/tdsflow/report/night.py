@@ -8,12 +8,13 @@ import xarray as xr
 
 from tdsflow.arrays import runs
 from tdsflow.cohort.summary import Row
+from tdsflow.figures.words import stage_words
 from tdsflow.report import findings
 from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer
 from tdsflow.report.explorer_data import of_night
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph, picture, table
-from tdsflow.report.links import stage_words, worded_links
+from tdsflow.report.links import worded_links
 from tdsflow.report.paragraph import methods_paragraph
 from tdsflow.report.prose import counted, listed
 from tdsflow.report.recordings import notes_of, sleep_headings
