@@ -9,7 +9,7 @@ import yaml
 from helpers import QUIET, ROOT
 
 from tdsflow.coupling.registry import ESTIMATORS
-from tdsflow.descriptors.table import DESCRIPTORS
+from tdsflow.descriptors.registry import DESCRIPTORS
 from tdsflow.features.kinds import KINDS
 from tdsflow.features.montage import load_montage
 from tdsflow.network import clustering, distances, measures, sequence, thresholds

@@ -1,6 +1,6 @@
-"""The registry of descriptors, and their table for a recording."""
+"""A recording's table of descriptors."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +9,9 @@ import xarray as xr
 
 from tdsflow.axes import end_of
 from tdsflow.coupling.pairs import varies
-from tdsflow.descriptors import entropy, geometry, hrv
 from tdsflow.descriptors.beats import Intervals, normal_beats, stage_intervals
 from tdsflow.descriptors.coverage import shortfall
+from tdsflow.descriptors.registry import DESCRIPTORS, BeatDescriptor, Descriptor
 from tdsflow.descriptors.stretches import DescriptorOptions, Estimates, Stretches, lacking, unbroken
 from tdsflow.errors import pick, warn
 from tdsflow.features.finished import FeaturesLike, load_features
@@ -23,18 +23,6 @@ from tdsflow.threads import map_threads
 
 BEATS = "beat intervals"  # the name of the node that they make
 _LEAST = 100  # values of a node in a stage
-
-
-class Descriptor(NamedTuple):
-    """It gets any node, standardised."""
-
-    compute: Callable[[Stretches, DescriptorOptions], Estimates]
-
-
-class _BeatDescriptor(NamedTuple):
-    """It gets only the beat intervals, in ms."""
-
-    compute: Callable[[Intervals, DescriptorOptions], Estimates]
 
 
 class _NodeInStage(NamedTuple):
@@ -51,22 +39,6 @@ class _Row(NamedTuple):
     value: float
     n_samples: int
     share: float
-
-
-DESCRIPTORS: dict[str, Descriptor | _BeatDescriptor] = {
-    "hrv_time": _BeatDescriptor(hrv.time_domain),
-    "hrv_frequency": _BeatDescriptor(hrv.frequency_domain),
-    "hrv_poincare": _BeatDescriptor(hrv.poincare),
-    "sample_entropy": Descriptor(entropy.sample),
-    "approximate_entropy": Descriptor(entropy.approximate),
-    "permutation_entropy": Descriptor(entropy.permutation),
-    "multiscale_entropy": Descriptor(entropy.multiscale),
-    "symbolic_dynamics": Descriptor(entropy.symbolic),
-    "dfa": Descriptor(geometry.dfa),
-    "higuchi": Descriptor(geometry.higuchi),
-    "lyapunov": Descriptor(geometry.lyapunov),
-    "recurrence": Descriptor(geometry.recurrence),
-}
 
 
 def node_descriptors(
@@ -118,7 +90,7 @@ def node_descriptors(
 
 
 def _describe(
-    series: Stretches, measures: dict[str, Descriptor | _BeatDescriptor], options: DescriptorOptions
+    series: Stretches, measures: dict[str, Descriptor | BeatDescriptor], options: DescriptorOptions
 ) -> Estimates:
     """A measure that the series is too short or too flat for is lacking under its own name."""
     enough = len(series.pooled) >= _LEAST

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, PositiveFloat, StringConstraints
+from pydantic import Field, StringConstraints
 
 from tdsflow.cohort.event_options import EventOptions
 from tdsflow.cohort.exclusions import Exclusions
@@ -12,14 +12,14 @@ from tdsflow.cohort.questions import Contrast
 from tdsflow.cohort.sheet import EVERYONE, ID_PATTERN
 from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.errors import InputError
-from tdsflow.network.options import NetworkOptions
 from tdsflow.parameters import THRESHOLD, Parameters, resolve
 from tdsflow.physionet import ucddb
 from tdsflow.schema import Closed, Texts
 from tdsflow.text.yaml_file import read_yaml
+from tdsflow.workflow.compare_config import Compare
+from tdsflow.workflow.network_config import Network
 
 CONFIG_FILE = Path("config/config.yaml")
-CohortName = Literal["demo", "study", "cohort", "paper"]
 Name = Annotated[str, StringConstraints(pattern=f"^{ID_PATTERN}$")]
 
 
@@ -101,72 +101,6 @@ class Siesta(Closed):
     """The published link strengths in percent."""
     coding: str | None = None
     """The coding of the hypnograms, if they are numeric."""
-
-
-class Compare(Closed):
-    """The target `compare`."""
-
-    cohort: CohortName | None = None
-    """Whose recordings; by default `study` if its sheet has rows, and otherwise `demo`."""
-    methods: Texts | None = Field(None, min_length=1)
-    """The estimators to run; by default all."""
-    surrogates: int = Field(2, ge=1)
-    """For each method's chance level, which is averaged over links and subjects."""
-    systems: Texts = Field(
-        [
-            "linear",
-            "nonlinear",
-            "intermittent",
-            "drifting_delay",
-            "common_driver",
-            "own_bursts",
-            "coupled_bursts",
-        ],
-        min_length=1,
-    )
-    """The simulated systems with known links."""
-    transforms: list[Literal["rank", "log"]] = ["rank"]
-    """The systems with bursts are scored under these too."""
-    noises: list[PositiveFloat] = Field([1, 2, 4], min_length=1)
-    """Their noise, as SDs relative to the coupled input."""
-    lengths: list[Annotated[int, Field(ge=300)]] = Field([300, 1200, 3600], min_length=1)
-    """Their lengths in seconds."""
-    trials: int = Field(20, ge=2)
-    """For each system, noise and length."""
-    sweep: dict[str, Annotated[list[object], Field(min_length=1)]] = {
-        "band_scale": ["power", "amplitude"],
-        "correlation": ["linear", "circular"],
-        "max_lag": [None, 15],
-        "marking": ["centre", "agreeing"],
-        "window": [40, 60, 120],
-        "tolerance": [1, 2, 4],
-        "stages": ["merged", "s2_only"],
-        "taper": ["hann", "none"],
-    }
-    """Values to combine, of `taper` and any parameters of delays and stability."""
-    thresholds: list[float] = Field([5, 7, 10], min_length=1)
-    """Thresholds in percent to combine with those, besides each variant's own."""
-
-
-class Network(NetworkOptions):
-    """The target `network`."""
-
-    cohort: CohortName | None = None
-    """Whose recordings; by default `study` if its sheet has rows, and otherwise `demo`."""
-    method: str = "tds"
-    """The estimator whose networks are analysed."""
-    window: PositiveFloat = 300
-    """For a method other than TDS: the seconds behind each network of the night's series."""
-
-    @property
-    def analysis(self) -> dict[str, object]:
-        """The options of the library's functions."""
-        return self.model_dump(include=set(NetworkOptions.model_fields))
-
-    @property
-    def is_tested(self) -> bool:
-        """Whether a threshold needs surrogates."""
-        return "significance" in (self.thresholds or ())
 
 
 class Config(Closed):

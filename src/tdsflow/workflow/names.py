@@ -6,7 +6,8 @@ defaults.
 
 from tdsflow.errors import InputError, lookup, pick
 from tdsflow.parameters import USED_BY, Parameters
-from tdsflow.workflow.config import CONFIG_FILE, Compare, Config
+from tdsflow.workflow.compare_config import Compare
+from tdsflow.workflow.config import CONFIG_FILE, Config
 
 
 def check_names(config: Config) -> None:
@@ -27,7 +28,7 @@ def check_names(config: Config) -> None:
 
         pick(SYSTEMS, compare.systems, "system")
     if config.descriptors.measures:
-        from tdsflow.descriptors.table import DESCRIPTORS
+        from tdsflow.descriptors.registry import DESCRIPTORS
 
         pick(DESCRIPTORS, config.descriptors.measures, "descriptor")
     if network.model_dump(exclude_defaults=True, exclude={"cohort"}):
