@@ -13,6 +13,7 @@ include: "workflow/rules/events.smk"
 include: "workflow/rules/contrasts.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/compare.smk"
+include: "workflow/rules/descriptors.smk"
 include: "workflow/rules/network.smk"
 
 
