@@ -54,7 +54,7 @@ def main(context: click.Context) -> None:
 @click.option("--seed", default=0, show_default=True, help="For the surrogates.")
 @click.option("--threads", type=click.IntRange(1), help="By default all cores.")
 def run(**options: Any) -> None:
-    """Analyse one recording: artefacts, figures and links.csv."""
+    """Analyse one recording: a page to explore, links.csv, figures and artefacts."""
     from tdsflow.cli.run import run_recording
 
     run_recording(**options)

@@ -55,8 +55,12 @@ def groups(results: Results) -> Html:
             for kind in ("systems", "graph", "matrix", "scalp")
         ]
         title = f"Figures of the group “{name}”"
-        parts.append(folded(title, *figures, _strongest(results, name), shown=number == 0))
-    text = "The folder figures/ has each of these as a vector file, with its numbers as CSV."
+        strongest = folded("Its strongest links", _strongest(results, name))
+        parts.append(folded(title, *figures, strongest, shown=number == 0))
+    text = (
+        "The folder figures/ has the stage profiles, networks of systems, matrices and scalp maps "
+        "as vector files for a paper, each with its numbers as CSV."
+    )
     return joined([*parts, paragraph(text)])
 
 
