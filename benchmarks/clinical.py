@@ -17,6 +17,7 @@ import pyedflib
 import tdsflow
 from benchmarks.calibration.scenes import DATA
 from benchmarks.measure import Row
+from benchmarks.pages import pages
 
 _ROOT = Path(__file__).parents[1]
 _RELEASE = "ecfae56"
@@ -94,6 +95,7 @@ def nights(folder: Path) -> Iterator[Row]:
     yield _compared("`study` on the clinical night (CPU s)", study, 2.5)
     yield _compared("Its largest job (MB)", memory, 1)
     yield _compared("The jobs of a night of 9 nodes (s)", jobs, 1.7)
+    yield from pages(folder / "ours-clinical/results/study")
 
 
 def table(folder: Path) -> Iterator[Row]:
