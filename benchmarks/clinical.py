@@ -3,10 +3,7 @@
 The release is taken from git. The clinical night needs `nap.edf` from the tests' recordings.
 """
 
-import os
-import resource
 import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,7 +13,7 @@ import pyedflib
 
 import tdsflow
 from benchmarks.calibration.scenes import DATA
-from benchmarks.measure import Row
+from benchmarks.measure import Row, child_seconds
 from benchmarks.pages import pages
 
 _ROOT = Path(__file__).parents[1]
@@ -34,12 +31,7 @@ def _versions(folder: Path) -> dict[str, Path]:
 
 def _cpu_seconds(root: Path, folder: Path, *arguments: object) -> float:
     """Of Python with the library under `root`, and of all that it starts."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    env = os.environ | {"PYTHONPATH": str(root / "src")}
-    command = [sys.executable, *map(str, arguments)]
-    subprocess.run(command, cwd=folder, env=env, check=True, capture_output=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return child_seconds(arguments, folder, PYTHONPATH=str(root / "src"))
 
 
 def _study(

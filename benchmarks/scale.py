@@ -8,9 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.measure import Row
+from benchmarks.measure import Row, child_seconds
 
 _SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
+_OF_A_NIGHT = {  # what a target makes of it, and the most CPU seconds for that
+    "network": (("network.nc", "descriptors.csv"), 20),
+    "compare": (("coupling.nc", "sweep.nc"), 50),
+}
 
 
 def dry_run(folder: Path) -> Iterator[Row]:
@@ -32,20 +36,23 @@ def dry_run(folder: Path) -> Iterator[Row]:
 
 
 def night(folder: Path) -> Iterator[Row]:
-    """Every job of a seven-hour night of ucddb's shape, one after the other, and its files."""
-    steps = ("figures", "network.nc", "descriptors.csv", "coupling.nc", "sweep.nc")
-    targets = [f"results/demo/recordings/sim1-night1/{name}" for name in steps]
-    settings = ["--config", "demo={hours: 7}", "-c1", "-s", str(_SNAKEFILE)]
-    command = [sys.executable, "-m", "snakemake", *targets, *settings]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    for target, jobs in {
-        "study": ("features", "delays", "stability", "strength", "significance", "figures"),
-        "network": ("network", "descriptors"),
-        "compare": ("coupling", "sweep"),
-    }.items():
-        files = (folder / f"results/benchmarks/demo/sim1-night1/{job}.tsv" for job in jobs)
-        cost = pd.concat(pd.read_csv(file, sep="\t") for file in files)
-        work = f"Jobs of `{target}` for one night, 9 nodes, 7 h, 1 core (s, peak MB)"
-        yield Row(work, f"{cost['s'].sum():.0f}, {cost['max_rss'].max():.0f}")
+    """The jobs of each target for a seven-hour night of ucddb's shape, and its files.
+
+    Their CPU time is that of the whole run, less that of one with nothing left to do.
+    """
+
+    def cpu_seconds(*names: str) -> float:
+        targets = [f"results/demo/recordings/sim1-night1/{name}" for name in names]
+        settings = ["--config", "demo={hours: 7}", "-c1", "-s", _SNAKEFILE]
+        return child_seconds(["-m", "snakemake", *targets, *settings], folder)
+
+    cpu_seconds("strength.nc", "significance.nc")
+    idle = cpu_seconds("strength.nc")
+    for target, (files, most) in _OF_A_NIGHT.items():
+        seconds = cpu_seconds(*files) - idle
+        jobs = [folder / f"results/benchmarks/demo/sim1-night1/{Path(f).stem}.tsv" for f in files]
+        memory = max(pd.read_csv(job, sep="\t")["max_rss"].max() for job in jobs)
+        work = f"Jobs of `{target}` for one night, 9 nodes, 7 h (CPU s, peak MB)"
+        yield Row(work, f"{seconds:.0f}, {memory:.0f}", target=f"{most} s", met=seconds <= most)
     size = sum(file.stat().st_size for file in (folder / "results/demo/recordings").rglob("*.*"))
     yield Row("Their files (MB)", f"{size / 1e6:.1f}")
