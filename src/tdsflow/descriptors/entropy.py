@@ -116,7 +116,7 @@ def symbolic(series: Stretches, options: DescriptorOptions) -> Estimates:
     edges = np.quantile(series.pooled, np.arange(1, _SYMBOLS) / _SYMBOLS)
     words = np.digitize(series.templates(_PATTERN), edges)
     first, second = np.sign(np.diff(words)).T
-    counts = np.unique(words, axis=0, return_counts=True)[1]
+    counts = np.bincount(words @ _SYMBOLS ** np.arange(_PATTERN))
     return counted(
         used,
         symbolic_0v=((first == 0) & (second == 0)).mean(),
@@ -124,5 +124,5 @@ def symbolic(series: Stretches, options: DescriptorOptions) -> Estimates:
         symbolic_2lv=(first * second > 0).mean(),
         symbolic_2uv=(first * second < 0).mean(),
         word_entropy=entropy(counts),
-        forbidden_words=_SYMBOLS**_PATTERN - len(counts),
+        forbidden_words=_SYMBOLS**_PATTERN - np.count_nonzero(counts),
     )

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tdsflow.arrays import Array
+from tdsflow.descriptors.chunks import mean_over_chunks, standard_chunks
 from tdsflow.descriptors.stretches import (
     SLACK,
     DescriptorOptions,
@@ -14,17 +16,13 @@ from tdsflow.descriptors.stretches import (
     counted,
     lacking,
 )
+from tdsflow.timedelay.simd import compiled
 
 _BOXES = {"dfa_alpha1": (4, 6, 8, 11, 16), "dfa_alpha2": (16, 23, 32, 45, 64)}
 _LEAST_BOXES = 4
 _HIGUCHI_STEPS = range(1, 11)
-_CHUNK = 200  # values; recurrence depends on the length, so every stage is cut alike
 _RADIUS = 0.5  # SDs
-_RECURRENCE = {  # our names, and NeuroKit2's
-    "recurrence_rate": "RecurrenceRate",
-    "determinism": "Determinism",
-    "laminarity": "Laminarity",
-}
+_RECURRENCE = ("recurrence_rate", "determinism", "laminarity")
 _FOLLOWED = 5  # steps along which neighbouring trajectories are followed
 _SEPARATION = 10  # steps; closer points lie on the same trajectory
 _FLOOR = 0.01  # SDs
@@ -37,16 +35,21 @@ def _slope(sizes: Sequence[int], values: list[float]) -> float:
     return float(np.polyfit(np.log(sizes), np.log(values), 1)[0])
 
 
+def _about_lines(rows: Array) -> Array:
+    """What each row's least-squares line leaves. SciPy's `detrend` is much slower."""
+    times = np.arange(rows.shape[1]) - (rows.shape[1] - 1) / 2
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    return np.asarray(centred - np.outer(centred @ times / (times @ times), times))
+
+
 def dfa(series: Stretches, options: DescriptorOptions) -> Estimates:
     """Exponents of linear detrended fluctuation analysis, from boxes that do not overlap."""
-    from scipy.signal import detrend
-
     found = lacking(*_BOXES)
     for name, sizes in _BOXES.items():
         boxes = [series.templates(size, size) for size in sizes]
         largest = boxes[-1]
         if len(largest) >= _LEAST_BOXES:
-            fluctuations = [detrend(own.cumsum(axis=1)).std() for own in boxes]
+            fluctuations = [_about_lines(own.cumsum(axis=1)).std() for own in boxes]
             found[name] = Estimate(_slope(sizes, fluctuations), largest.size)
     return found
 
@@ -60,23 +63,36 @@ def higuchi(series: Stretches, options: DescriptorOptions) -> Estimates:
         return lacking("higuchi_dimension")
     lengths = []
     for step in _HIGUCHI_STEPS:
-        rows = series.templates(step + 1)
-        lengths.append(np.abs(rows[:, -1] - rows[:, 0]).mean() / step**2)
+        changes = np.concatenate([part[step:] - part[:-step] for part in series.parts])
+        lengths.append(np.abs(changes).mean() / step**2)
     return counted(used, higuchi_dimension=-_slope(_HIGUCHI_STEPS, lengths))
 
 
-def _chunks(series: Stretches) -> list[Array]:
-    """The chunks that vary, each in its own SDs."""
-    varying = [chunk for chunk in series.templates(_CHUNK, _CHUNK) if np.ptp(chunk) > 0]
-    return [(chunk - chunk.mean()) / chunk.std() for chunk in varying]
+@compiled()
+def _nearest(chunk: Array, dimension: int, count: int, least: float) -> Array:
+    """For each of the first `count` points, its nearest on another trajectory, or -1.
 
-
-def _mean_over_chunks(values: list[float]) -> Estimate:
-    """A chunk for which the descriptor is undefined is not used."""
-    defined = [value for value in values if not np.isnan(value)]
-    if not defined:
-        return Estimate(np.nan, 0)
-    return Estimate(float(np.mean(defined)), _CHUNK * len(defined))
+    Points nearer than `least` are passed over. Of those that are equally near, the first is taken.
+    """
+    found, squares = np.full(count, -1), np.empty(count)
+    for i in range(count):
+        squares[:] = 0
+        for axis in range(dimension):
+            own, others = chunk[i + axis], chunk[axis:]
+            for j in range(count):
+                squares[j] += (others[j] - own) ** 2
+        squares[max(i - _SEPARATION, 0) : i + _SEPARATION + 1] = np.inf
+        smallest = np.inf
+        for j in range(count):
+            if least**2 <= squares[j] < smallest:
+                smallest = squares[j]
+        if smallest < np.inf:
+            limit = (np.sqrt(smallest) + SLACK) ** 2
+            for j in range(count):
+                if least**2 <= squares[j] <= limit:
+                    found[i] = j
+                    break
+    return found
 
 
 def lyapunov(series: Stretches, options: DescriptorOptions) -> Estimates:
@@ -85,37 +101,51 @@ def lyapunov(series: Stretches, options: DescriptorOptions) -> Estimates:
     Distances have a floor. Beat intervals come in steps of one sample, and the rounding residue
     between equal ones would otherwise pass for an explosive divergence, as it does in NeuroKit2.
     """
-    return {"lyapunov": _mean_over_chunks([_exponent(chunk) for chunk in _chunks(series)])}
+    return {"lyapunov": mean_over_chunks([_exponent(chunk) for chunk in standard_chunks(series)])}
 
 
 def _exponent(chunk: Array) -> float:
     """Undefined if no point has a neighbour on another trajectory."""
-    from scipy.spatial.distance import cdist
-
-    points = Stretches([chunk]).templates(2)
-    apart = cdist(points, points)
-    starts = np.arange(len(points) - _FOLLOWED + 1)
-    near = apart[np.ix_(starts, starts)]
-    same_trajectory = np.abs(starts[:, None] - starts) <= _SEPARATION
-    near[(near < _FLOOR - SLACK) | same_trajectory] = np.inf
-    own = starts[np.isfinite(near.min(axis=1))]
+    neighbours = _nearest(chunk, 2, len(chunk) - _FOLLOWED, _FLOOR - SLACK)
+    own = np.flatnonzero(neighbours >= 0)
     if not len(own):
         return np.nan
-    nearest = near <= near.min(axis=1, keepdims=True) + SLACK
-    neighbours = nearest.argmax(axis=1)[own]  # the first of those that are equally near
-    steps = np.arange(_FOLLOWED)
-    paths = apart[own[:, None] + steps, neighbours[:, None] + steps]
+    ahead = sliding_window_view(chunk, _FOLLOWED + 1)
+    squares = (ahead[own] - ahead[neighbours[own]]) ** 2
+    paths = np.sqrt(squares[:, :-1] + squares[:, 1:])
     divergence = np.log(np.maximum(paths, _FLOOR)).mean(axis=0)
-    return float(np.polyfit(steps, divergence, 1)[0])
+    steps = np.arange(_FOLLOWED) - (_FOLLOWED - 1) / 2
+    return float(divergence @ steps / (steps @ steps))
 
 
 def recurrence(series: Stretches, options: DescriptorOptions) -> Estimates:
     """Of points in three dimensions that lie within half an SD, with lines of two or more."""
-    from neurokit2 import complexity_rqa
+    each = np.reshape([_recurrences(chunk) for chunk in standard_chunks(series)], (-1, 3))
+    return {name: mean_over_chunks(own) for name, own in zip(_RECURRENCE, each.T, strict=True)}
 
-    radius = _RADIUS + SLACK
-    results = [complexity_rqa(chunk, tolerance=radius)[0].iloc[0] for chunk in _chunks(series)]
-    return {
-        name: _mean_over_chunks([result[column] for result in results])
-        for name, column in _RECURRENCE.items()
-    }
+
+@compiled()
+def _recurrences(chunk: Array) -> tuple[float, float, float]:
+    """The share of pairs that recur, and the shares of these in diagonal and in straight lines.
+
+    NeuroKit2's `complexity_rqa` gives the same, but is over a hundred times slower.
+    """
+    count = len(chunk) - 2
+    # The upper triangle, in a frame of zeros so that every pair has neighbours.
+    near = np.zeros((count + 2, count + 2), np.uint8)
+    for i in range(count):
+        row, later = near[i + 1, i + 2 :], chunk[i + 1 :]
+        x, y, z = chunk[i], chunk[i + 1], chunk[i + 2]
+        for j in range(count - i - 1):
+            square = (later[j] - x) ** 2 + (later[j + 1] - y) ** 2 + (later[j + 2] - z) ** 2
+            row[j] = square <= (_RADIUS + SLACK) ** 2
+    total = diagonal = straight = 0
+    for i in range(count):
+        above, row, below = near[i, i:], near[i + 1, i:], near[i + 2, i:]
+        for j in range(count - i):
+            total += row[j + 1]
+            diagonal += row[j + 1] & (above[j] | below[j + 2])
+            straight += row[j + 1] & (row[j] | row[j + 2])
+    if not total:
+        return 0.0, np.nan, np.nan
+    return total / (count * (count - 1) / 2), diagonal / total, straight / total
