@@ -1,6 +1,6 @@
 """`python -m benchmarks.real_nights DATA` prints the figures of docs/real-nights.md.
 
-DATA is the folder of real recordings that the tests use. The README's figure is drawn anew too.
+DATA is the folder of real recordings that the tests use. That page's figure is drawn anew too.
 """
 
 import sys
