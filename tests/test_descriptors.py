@@ -184,7 +184,8 @@ def test_dead_flat_and_shredded_nodes_get_no_number_that_they_cannot_have(rng):
     table = node_descriptors(
         {"dead": np.full(600, np.nan), "flat": np.ones(600), "shredded": shredded}
     )
-    assert table.empty
+    assert set(table["node"]) == {"shredded"}
+    assert list(table["descriptor"]) == ["mean", "sd", "rms"]  # these need no order
 
 
 def test_equal_intervals_do_not_explode_the_lyapunov_exponent(rng):
@@ -358,14 +359,17 @@ def test_shifting_quantised_beats_changes_no_descriptor(rng, shift):
     pd.testing.assert_series_equal(of_beats(beats + shift), of_beats(beats), rtol=1e-6)
 
 
-def test_a_change_of_unit_changes_no_descriptor(rng):
+def test_a_change_of_unit_changes_no_descriptor_without_one(rng):
     # The SD is 5, so neighbouring levels lie exactly one tolerance apart.
     levels = rng.permutation(np.repeat([-8.0, -6, -5, -4, -3, 0, 0, 3, 4, 5, 6, 8], 50))
     assert levels.std() == 5
-    expected = node_descriptors({"x": levels})["value"]
+    with_unit = ["mean", "sd", "rms", "trend_slope", "mean_change"]
+
+    def unitless(series):
+        return node_descriptors({"x": series}).set_index("descriptor")["value"].drop(with_unit)
+
     for scale, offset in [(0.1, 0), (1e-6, 0), (1 / 3, 7.7), (60 / 7, -1000)]:
-        found = node_descriptors({"x": scale * levels + offset})["value"]
-        np.testing.assert_allclose(found, expected, rtol=1e-5)
+        np.testing.assert_allclose(unitless(scale * levels + offset), unitless(levels), rtol=1e-5)
 
 
 def test_a_burst_or_an_offset_makes_no_ties(rng):

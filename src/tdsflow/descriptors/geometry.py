@@ -1,4 +1,4 @@
-"""Fractal scaling, the divergence of trajectories, and recurrence."""
+"""Fractal scaling, the divergence of trajectories, false neighbours, and recurrence."""
 
 from collections.abc import Sequence
 
@@ -26,6 +26,9 @@ _RECURRENCE = ("recurrence_rate", "determinism", "laminarity")
 _FOLLOWED = 5  # steps along which neighbouring trajectories are followed
 _SEPARATION = 10  # steps; closer points lie on the same trajectory
 _FLOOR = 0.01  # SDs
+_EMBEDDINGS = range(1, 5)
+_LEAP = 15  # the factor by which one more dimension may part true neighbours
+_FAR = 2  # SDs; no true neighbour is further
 
 
 def _slope(sizes: Sequence[int], values: list[float]) -> float:
@@ -116,6 +119,28 @@ def _exponent(chunk: Array) -> float:
     divergence = np.log(np.maximum(paths, _FLOOR)).mean(axis=0)
     steps = np.arange(_FOLLOWED) - (_FOLLOWED - 1) / 2
     return float(divergence @ steps / (steps @ steps))
+
+
+def false_neighbours(series: Stretches, options: DescriptorOptions) -> Estimates:
+    """In each dimension, the share of nearest neighbours that one more parts (Kennel 1992)."""
+    chunks = standard_chunks(series)
+    return {
+        f"false_neighbours_{dimension}": mean_over_chunks(_false_shares(chunks, dimension))
+        for dimension in _EMBEDDINGS
+    }
+
+
+def _false_shares(chunks: Array, dimension: int) -> Array:
+    """Equal points are neighbours, and false ones unless their next values are equal too."""
+    points = sliding_window_view(chunks, dimension + 1, axis=1)
+    neighbours = np.empty_like(points)
+    for index, chunk in enumerate(chunks):
+        neighbours[index] = points[index, _nearest(chunk, dimension, points.shape[1], 0.0)]
+    squares = (points - neighbours) ** 2
+    before = np.sqrt(squares[..., :-1].sum(axis=-1))
+    added = np.sqrt(squares[..., -1])
+    false = (added > _LEAP * before + SLACK) | (np.hypot(before, added) > _FAR + SLACK)
+    return np.asarray(false.mean(axis=1))
 
 
 def recurrence(series: Stretches, options: DescriptorOptions) -> Estimates:

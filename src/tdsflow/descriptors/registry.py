@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tdsflow.descriptors import entropy, geometry, hrv
+from tdsflow.descriptors import cardiorespiratory, course, entropy, geometry, hrv
 from tdsflow.descriptors.beats import Intervals
 from tdsflow.descriptors.stretches import DescriptorOptions, Estimates, Stretches
 
 
 class Descriptor(NamedTuple):
-    """It gets any node, standardised."""
+    """It gets any node, standardised. `origin` and `unit` lead back to its own scale."""
 
     compute: Callable[[Stretches, DescriptorOptions], Estimates]
 
@@ -20,7 +20,7 @@ class BeatDescriptor(NamedTuple):
     compute: Callable[[Intervals, DescriptorOptions], Estimates]
 
 
-DESCRIPTORS: dict[str, Descriptor | BeatDescriptor] = {
+DESCRIPTORS: dict[str, Descriptor | BeatDescriptor | cardiorespiratory.PairDescriptor] = {
     "hrv_time": BeatDescriptor(hrv.time_domain),
     "hrv_frequency": BeatDescriptor(hrv.frequency_domain),
     "hrv_poincare": BeatDescriptor(hrv.poincare),
@@ -33,4 +33,11 @@ DESCRIPTORS: dict[str, Descriptor | BeatDescriptor] = {
     "higuchi": Descriptor(geometry.higuchi),
     "lyapunov": Descriptor(geometry.lyapunov),
     "recurrence": Descriptor(geometry.recurrence),
+    "false_neighbours": Descriptor(geometry.false_neighbours),
+    "power": Descriptor(course.power),
+    "envelope": Descriptor(course.envelope),
+    "trend": Descriptor(course.trend),
+    "changes": Descriptor(course.changes),
+    "segmentation": Descriptor(course.segmentation),
+    **cardiorespiratory.ENTRIES,
 }

@@ -1,7 +1,7 @@
 """What every descriptor is given, a node's stretches in one stage and options, and returns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field, PositiveFloat
 
 from tdsflow.arrays import Array, runs
+from tdsflow.descriptors.cardio_options import HeartAndBreathing
 from tdsflow.schema import Closed, Texts
 
 # Quantised values fall exactly on limits. A limit is moved by this share of itself, or by so many
@@ -52,6 +53,7 @@ class DescriptorOptions(Closed):
     """Their largest scale, in samples."""
     max_deviation: PositiveFloat = 0.2
     """A beat interval is a gap if it is off the median of the 11 around it by over this share."""
+    heart_and_breathing: HeartAndBreathing = HeartAndBreathing()
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,9 @@ class Stretches:
     """Series without gaps, each within one bout. Nothing may be joined from one to the next."""
 
     parts: list[Array]
+    # A value x stands for origin + unit * x in the node's own unit.
+    origin: float = field(default=0, kw_only=True)
+    unit: float = field(default=1, kw_only=True)
 
     @property
     def pooled(self) -> Array:
@@ -69,7 +74,8 @@ class Stretches:
         """In SDs of all the stretches together. Values that differ only by rounding are equal."""
         values = _with_exact_ties(self.pooled)
         ends = np.cumsum([len(part) for part in self.parts])
-        return Stretches(np.split((values - values.mean()) / values.std(), ends[:-1]))
+        mean, sd = values.mean(), values.std()
+        return Stretches(np.split((values - mean) / sd, ends[:-1]), origin=mean, unit=sd)
 
     def templates(self, length: int, step: int = 1) -> Array:
         """Runs of `length` values as rows, `step` apart."""
@@ -87,7 +93,7 @@ class Stretches:
             count = max(len(part) - offset, 0) // scale
             blocks = part[offset : offset + count * scale].reshape(count, scale)
             means.append(blocks.mean(axis=1))
-        return Stretches(means)
+        return Stretches(means, origin=self.origin, unit=self.unit)
 
 
 def _with_exact_ties(values: Array) -> Array:
