@@ -1,6 +1,7 @@
 """Small systems at 1 Hz whose links are known, on which to try the estimators."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ _POWER_SPREAD = 0.66
 _POWER_MEMORY = 0.33
 _BURST_INTERVAL = 92  # s
 _BURST_HEIGHT = (2.7, 0.7)  # mean and SD
+_RHYTHMS = (0.02, 0.08)  # Hz; the band in which phase estimators look at features
+_EPOCHS = (100, 200)  # s
+_MAKINEN_RHYTHMS = 4
 
 
 class Trial(NamedTuple):
@@ -70,6 +74,22 @@ def _with_bursts(series: Array, rng: np.random.Generator) -> Array:
     return np.asarray(np.exp(series + _bursts(len(series), rng)))
 
 
+def _reset_rhythms(count: int, rng: np.random.Generator, rhythms: int = 1) -> Array:
+    """Epochs of sines with random frequencies and phases, all reset to phase 0 in the middle.
+
+    Before a reset the variance is 1. Epochs differ in length, since resets on one schedule would
+    link all nodes.
+    """
+    epochs = []
+    start = int(rng.integers(_EPOCHS[1]))
+    for length in rng.integers(*_EPOCHS, (start + count) // _EPOCHS[0] + 1, endpoint=True):
+        since_reset = np.arange(length) - length // 2
+        frequencies = rng.uniform(*_RHYTHMS, (rhythms, 1))
+        cycles = frequencies * since_reset + rng.random((rhythms, 1)) * (since_reset < 0)
+        epochs.append(np.sin(2 * np.pi * cycles).sum(axis=0))
+    return np.asarray(np.sqrt(2 / rhythms) * np.concatenate(epochs)[start : start + count])
+
+
 class System(NamedTuple):
     """How a follower depends on the driver, and what the nodes are like."""
 
@@ -87,6 +107,8 @@ SYSTEMS = {
     "common_driver": System(_follow, followers=2),
     "own_bursts": System(_follow, activity=_background, as_power=_with_bursts),
     "coupled_bursts": System(_follow, activity=_log_power, as_power=lambda x, rng: np.exp(x)),
+    "phase_reset": System(_follow, activity=_reset_rhythms),
+    "makinen": System(_follow, activity=partial(_reset_rhythms, rhythms=_MAKINEN_RHYTHMS)),
 }
 
 
