@@ -26,6 +26,8 @@ from tdsflow.schema import Closed
 RATE = 25  # Hz
 _AT_THE_EDGE = 0.25
 _BLOCK = 2000  # segments in memory at a time
+_FEW = 100  # likewise, where they are too far apart to share their shifted copies
+_ROUNDING = 1e-12  # of a running sum
 
 
 class _Kernel(NamedTuple):
@@ -33,17 +35,21 @@ class _Kernel(NamedTuple):
     meaning: str
     best: int = -1  # 1 if the largest value is the best fit
     transform: Callable[[Array], Array] = np.asarray
+    threshold: float = 0.15  # the paper's
 
 
 def _adjusted_r_squared(x: Array, y: Array) -> Array:
     length = x.shape[1]
-    r = np.einsum("ij,ij->i", x, y) / length
+    return _adjusted(np.einsum("ij,ij->i", x, y) / length, length)
+
+
+def _adjusted(r: Array, length: int) -> Array:
     return np.asarray(1 - (1 - r**2) * (length - 1) / (length - 2))
 
 
 # Distances are per sample, or the paper's threshold of 0.15 could never be met.
 KERNELS = {
-    "linear": _Kernel(_adjusted_r_squared, "adjusted R²", 1, standardised),
+    "linear": _Kernel(_adjusted_r_squared, "adjusted R²", 1, standardised, 0.9),
     "manhattan": _Kernel(lambda x, y: np.abs(x - y).mean(axis=1), "Manhattan distance"),
     "fourier": _Kernel(
         lambda x, y: np.linalg.norm(x - y, axis=1),
@@ -127,17 +133,7 @@ def temporal_orders(
         raise InputError(source, cause, "Give rising shifts and a longer signal, or check the rate")
     check_limit(source, "map cells", len(starts) * len(lags), MAX_SIGNAL_SAMPLES, "Raise the step")
 
-    def segments(series: Array, places: Array) -> Array:
-        rows = sliding_window_view(series, length)[places]
-        rows[np.ptp(rows, axis=1) == 0] = np.nan
-        return chosen.transform(scale(rows))
-
-    fit = np.empty((len(starts), len(lags)))
-    for block in np.array_split(np.arange(len(starts)), 1 + len(starts) // _BLOCK):
-        places, index = np.unique(starts[block] + lags[:, None], return_inverse=True)
-        own = segments(x, starts[block])
-        others = segments(y, places)
-        fit[block] = np.transpose([chosen.compare(own, others[i]) for i in index])
+    fit = _fits(x, y, starts, lags, length, chosen, scale)
     merit = chosen.best * fit
     passes = merit.max(axis=1) >= (-np.inf if threshold is None else chosen.best * threshold)
     vector = np.where(passes, lags[merit.argmax(axis=1)] / rate, np.nan)
@@ -162,12 +158,77 @@ def temporal_orders(
     )
 
 
+def _segments(series: Array, places: Array, length: int) -> Array:
+    """Rows, which are NaN where the series is flat."""
+    rows = sliding_window_view(series, length)[places]
+    rows[np.ptp(rows, axis=1) == 0] = np.nan
+    return rows
+
+
+def _fits(
+    x: Array,
+    y: Array,
+    starts: Array,
+    lags: Array,
+    length: int,
+    kernel: _Kernel,
+    scale: Callable[[Array], Array],
+) -> Array:
+    """The map (segment, lag)."""
+    fit = np.empty((len(starts), len(lags)))
+    for block in np.array_split(np.arange(len(starts)), 1 + len(starts) // _BLOCK):
+        places, index = np.unique(starts[block] + lags[:, None], return_inverse=True)
+        own = kernel.transform(scale(_segments(x, starts[block], length)))
+        others = kernel.transform(scale(_segments(y, places, length)))
+        fit[block] = np.transpose([kernel.compare(own, others[i]) for i in index])
+    return fit
+
+
+def _linear_fits(x: Array, y: Array, starts: Array, lags: Array, length: int) -> Array:
+    """The same for `linear` at consecutive lags, by running sums instead of a copy for each lag."""
+    own = standardised(_segments(x, starts, length))
+    reach = sliding_window_view(y, length + len(lags) - 1)[starts + lags[0]]
+    reach -= reach.mean(axis=1, keepdims=True)
+    products = np.einsum("ij,ilj->il", own, sliding_window_view(reach, length, axis=1))
+    totals = np.cumsum(np.pad([reach, reach**2], ((0, 0), (0, 0), (1, 0))), axis=2)
+    sums, squares = totals[..., length:] - totals[..., :-length]
+    spread = squares - sums**2 / length
+    spread[spread <= _ROUNDING * totals[1, :, -1:]] = np.nan
+    return _adjusted(products / np.sqrt(length * spread), length)
+
+
+def best_shifts(
+    x: Array, y: Array, lags: Array, length: int, hop: int, kernel: str
+) -> tuple[Array, Array]:
+    """Each segment's best of consecutive lags, and its fit, under Gaussian scaling.
+
+    It keeps no map, and so suits a whole night. The fit is NaN where a series is flat or missing.
+    """
+    chosen = KERNELS[kernel]
+    starts = np.arange(max(0, -lags[0]), len(x) - length - max(0, lags[-1]) + 1, hop)
+    best, fits = np.empty(len(starts), int), np.empty(len(starts))
+    for first in range(0, len(starts), _FEW):
+        block = slice(first, first + _FEW)
+        if kernel == "linear":
+            fit = _linear_fits(x, y, starts[block], lags, length)
+        else:
+            fit = _fits(x, y, starts[block], lags, length, chosen, standardised)
+        best[block] = lags[(chosen.best * fit).argmax(axis=1)]
+        fits[block] = chosen.best * (chosen.best * fit).max(axis=1)
+    return best, fits
+
+
+def longest_stable(vector: Array, max_jump: float) -> int:
+    """The most values in a row of a causal vector without a gap or a larger jump."""
+    steady = runs(np.abs(np.diff(vector)) <= max_jump + 1e-9)
+    return max((stop - start + 1 for start, stop in steady), default=int(np.isfinite(vector).any()))
+
+
 def _summary(
     vector: Array, step: float, duration: float, max_jump: float
 ) -> dict[str, xr.Variable]:
     found = vector[~np.isnan(vector)]
-    steady = runs(np.abs(np.diff(vector)) <= max_jump + 1e-9)
-    longest = max((stop - start + 1 for start, stop in steady), default=min(1, len(found)))
+    longest = longest_stable(vector, max_jump)
     mean = found.mean() if len(found) else np.nan
     sd = found.std(ddof=1) if len(found) > 1 else np.nan
     ratio = 100 * len(found) * step / duration
