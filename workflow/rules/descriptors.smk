@@ -2,21 +2,25 @@
 
 
 rule descriptors:
-    """Variability and complexity of each node in each stage."""
+    """Variability and complexity of each node in each stage, and heart and breathing together."""
     input:
         f"{NIGHT}/features.nc",
-        unpack(plan.files("hypnogram", "events")),
+        unpack(plan.files("recording", "hypnogram", "events")),
     output:
         table=f"{NIGHT}/descriptors.csv",
+        folder=directory(f"{NIGHT}/descriptors"),
     log:
         f"{NIGHT_LOG}/descriptors.log",
     conda:
         "../../envs/network.yaml"
     resources:
-        **plan.needs(megabytes=(1500, 1), minutes=(10, 0.1)),
+        **plan.needs(megabytes=(1500, 1.5), minutes=(10, 0.1)),
     params:
-        source=plan.scoring,
-        options=settings.descriptors.model_dump()
-        | settings.method.model_dump(include={"stages", "leave_out_events"}),
+        source=plan.source(
+            "hypnogram", "coding", "stage_column", "events", "epoch", "offset", "features", "rate"
+        ),
+        parameters=settings.method.model_dump(include={"stages", "leave_out_events"}),
+        options=settings.descriptors.model_dump(),
+        formats=settings.figures.formats,
     script:
         "../scripts/descriptors.py"

@@ -1,19 +1,19 @@
-"""A recording's node descriptors."""
+"""A recording's node descriptors, and those of its heart and breathing together."""
 
 import library
 
-from tdsflow.descriptors.table import node_descriptors
-from tdsflow.files import write_csv
-from tdsflow.pipeline.hypnogram import hypnogram_of
+from pathlib import Path
+
+from tdsflow.descriptors.stretches import DescriptorOptions
+from tdsflow.pipeline import descriptors
 from tdsflow.workflow.job import Job
 from tdsflow.workflow.nights import night_of
 
 
 def main(job: Job) -> None:
+    options = DescriptorOptions.parse(job.params.options, "descriptors")
     with night_of(job) as night:
-        features, hypnogram = night["features"], hypnogram_of(night.choices.source)
-        table = node_descriptors(features, hypnogram, threads=job.threads, **job.params.options)
-        write_csv(table, job.output.table)
+        descriptors.run(night, options, Path(job.output.folder))
 
 
 library.run(main)

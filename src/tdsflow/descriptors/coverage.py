@@ -15,18 +15,18 @@ _REMEDY = (
 )
 
 
-def shortfall(table: pd.DataFrame, apart: str) -> str | None:
+def shortfall(table: pd.DataFrame, apart: list[str]) -> str | None:
     """The warning's text, with at most four lines a stage however many nodes there are.
 
-    `table` still has rows for the descriptors that used no values. The node `apart` gets lines of
-    its own.
+    `table` still has rows for the descriptors that used no values. The nodes `apart` get lines of
+    their own.
     """
     little = table[table["share"] < _LITTLE]
     if little.empty:
         return None
     lines = ["some descriptors rest on under half of their stage's beats or values."]
     for stage, of_stage in little.groupby("stage", sort=False):
-        kinds = [of_stage["node"] == apart, of_stage["n_samples"] == 0]
+        kinds = [of_stage["node"].isin(apart), of_stage["n_samples"] == 0]
         for _, rows in of_stage.groupby(kinds, sort=False):
             nodes = _listed(rows["node"], _MOST_NODES)
             descriptors = _listed(rows["descriptor"], _MOST_DESCRIPTORS)
