@@ -1,6 +1,7 @@
-"""The registry of distances between two weighted graphs on the same nodes, and ICC(3,1)."""
+"""The registry of distances between two stages on the same nodes, and ICC(3,1)."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -10,8 +11,16 @@ from sklearn import metrics
 from tdsflow.arrays import Array
 from tdsflow.network.measures import laplacian
 from tdsflow.network.options import NetworkOptions
+from tdsflow.network.two_samples import fisher_score, wald_wolfowitz
 
 _BANDWIDTH = 1.0
+
+
+class OfWindows(NamedTuple):
+    """It gets each stage's windows by links, where the other entries get each stage's graph."""
+
+    compute: Callable[[Array, Array], float]
+    spaced: bool = False  # whether the windows must not overlap
 
 
 def _diffusion(a: Array, b: Array, options: NetworkOptions) -> float:
@@ -73,7 +82,7 @@ def _variation_of_information(a: Array, b: Array, options: NetworkOptions) -> fl
     return max(0.0, float(shared(x, x) + shared(y, y) - 2 * shared(x, y)))
 
 
-DISTANCES: dict[str, Callable[[Array, Array, NetworkOptions], float]] = {
+DISTANCES: dict[str, Callable[[Array, Array, NetworkOptions], float] | OfWindows] = {
     "diffusion": _diffusion,
     "ipsen_mikhailov": _ipsen_mikhailov,
     "spectral_euclidean": lambda a, b, _: float(np.linalg.norm(_spectrum(a) - _spectrum(b))),
@@ -82,6 +91,8 @@ DISTANCES: dict[str, Callable[[Array, Array, NetworkOptions], float]] = {
         communities(a), communities(b)
     ),
     "variation_of_information": _variation_of_information,
+    "fisher_score": OfWindows(lambda a, b: fisher_score(a.mean(axis=1), b.mean(axis=1))),
+    "wald_wolfowitz": OfWindows(wald_wolfowitz, spaced=True),
 }
 
 

@@ -23,9 +23,11 @@ class NetworkOptions(Closed):
     measures: Texts | None = None
     """Measures of each stage's graph; by default all but `edge_to_edge`, which is large."""
     distances: Texts | None = None
-    """Distances between the stages' graphs; by default all."""
+    """Distances between stages; by default all but `fisher_score` and `wald_wolfowitz`."""
     spectral_k: int = Field(3, ge=1)
     """For `spectral_k`: the number of eigenvalues."""
+    spacing: PositiveFloat = 300
+    """For `wald_wolfowitz`: the least seconds between the windows used, so that none overlap."""
     span: PositiveFloat = 240
     """Seconds that the stages must last before and after a transition, and that are averaged."""
     clustering: str = "kmeans"

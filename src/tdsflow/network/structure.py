@@ -12,14 +12,17 @@ import xarray as xr
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError, lookup, pick
-from tdsflow.network.distances import DISTANCES
+from tdsflow.network.distances import DISTANCES, OfWindows
 from tdsflow.network.measures import MEASURES, Network
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.thresholds import THRESHOLDS, Candidates
-from tdsflow.network.weights import level_of, stage_weights, units_of, window_weights
+from tdsflow.network.weights import level_of, mostly_there, stage_weights, units_of, window_weights
 from tdsflow.provenance import is_simulated, marked
 from tdsflow.scoring.staging import ALL
+from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import same_system
+
+_LEAST_WINDOWS = 5  # of each stage, for a distance between their windows
 
 
 class _Row(NamedTuple):
@@ -122,7 +125,9 @@ def measures_of_kept(
     """`network_measures`, given the `kept_weights` for each of the `threshold_names`."""
     usual = [name for name in MEASURES if name != "edge_to_edge"]
     measures = pick(MEASURES, usual if options.measures is None else options.measures, "measure")
-    distances = pick(DISTANCES, options.distances, "distance")
+    of_graphs = [name for name, entry in DISTANCES.items() if not isinstance(entry, OfWindows)]
+    names = of_graphs if options.distances is None else options.distances
+    distances = pick(DISTANCES, names, "distance")
     scale = 100 if units_of(result) == "%" else 1
     rows = []
     for threshold in threshold_names(result, options):
@@ -138,9 +143,31 @@ def measures_of_kept(
             if len(a) < 2:
                 continue
             for name, distance in distances.items():
-                value = distance(a, b, options)
+                if isinstance(distance, OfWindows):
+                    value = _between_windows(result, first, second, distance, options)
+                else:
+                    value = distance(a, b, options)
                 rows.append(_Row(threshold, first, name, node="", other=second, value=value))
     return marked(pd.DataFrame(rows, columns=_Row._fields).astype({"value": float}), result)
+
+
+def _between_windows(
+    result: xr.Dataset, first: str, second: str, distance: OfWindows, options: NetworkOptions
+) -> float:
+    """Over the links that both stages mostly have, and the windows that have all of those."""
+    values, stages = upper(window_weights(result)), result["window_stage"].values
+    values = values[:, mostly_there(values[stages == first])]
+    values = values[:, mostly_there(values[stages == second])]
+    used = np.isin(stages, [first, second]) & np.isfinite(values).all(axis=1)
+    if distance.spaced:
+        last = -np.inf
+        for index, time in zip(np.flatnonzero(used), result["window"].values[used], strict=True):
+            used[index] = time - last >= options.spacing
+            last = time if used[index] else last
+    a, b = (values[used & (stages == stage)] for stage in (first, second))
+    if min(len(a), len(b)) < _LEAST_WINDOWS or not values.size:
+        return np.nan
+    return distance.compute(a, b)
 
 
 def _on_shared_nodes(network: Network, other: Network) -> Array:

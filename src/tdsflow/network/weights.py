@@ -1,6 +1,7 @@
 """The result of any method as undirected weights that are not negative."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from tdsflow.arrays import Array
@@ -9,8 +10,9 @@ from tdsflow.errors import InputError
 from tdsflow.network.options import NetworkOptions
 from tdsflow.parameters import THRESHOLD
 from tdsflow.provenance import source_name
+from tdsflow.scoring.staging import LEFT_OUT
 from tdsflow.timedelay.enough import countable
-from tdsflow.timedelay.links import MATRIX, to_matrix
+from tdsflow.timedelay.links import MATRIX, link_pairs, to_matrix, upper
 
 
 def _values(result: xr.Dataset) -> xr.DataArray:
@@ -45,6 +47,25 @@ def window_weights(result: xr.Dataset) -> Array:
         return _weights(result["sliding_value"].values, result)
     remedy = "Give the result of tds, or of estimate_coupling with sliding="
     raise InputError(source_name(result), "it has no values for single windows", remedy)
+
+
+def weights_by_link(dynamics: xr.Dataset) -> pd.DataFrame:
+    """Windows by links. A link is its two nodes by the alphabet, and so the same in any night.
+
+    The windows of events that are left out have no weights.
+    """
+    names = dynamics["source"].values.astype(str)
+    ends = np.sort(names[link_pairs(len(names))], axis=1)
+    links = pd.MultiIndex.from_arrays(ends.T.tolist())
+    values = upper(dynamics["window_weight"].values).astype(float)
+    values[dynamics["window_stage"].values == LEFT_OUT] = np.nan
+    return pd.DataFrame(values, columns=links)
+
+
+def mostly_there(values: Array) -> Array:
+    """Of windows by links: whether a link is in over half of the windows that have any."""
+    there = np.isfinite(values)
+    return np.asarray(2 * there.sum(axis=0) > there.any(axis=1).sum())
 
 
 def level_of(result: xr.Dataset, options: NetworkOptions) -> float | None:
