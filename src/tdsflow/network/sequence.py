@@ -12,6 +12,7 @@ from sklearn import metrics
 
 from tdsflow.arrays import Array, runs
 from tdsflow.scoring.labels import UNSCORED
+from tdsflow.scoring.staging import LEFT_OUT
 
 _LONGEST_WORD = 10
 
@@ -22,6 +23,12 @@ class States(NamedTuple):
     labels: Array
     stages: Array
     step: float
+    n_shared: int = 0  # the number of a cohort's states, of which a night need not visit all
+
+    @property
+    def n_states(self) -> int:
+        """How many states there are."""
+        return self.n_shared or int(self.labels.max()) + 1
 
     def words(self, length: int) -> Array:
         """Every unbroken run of so many states."""
@@ -30,9 +37,8 @@ class States(NamedTuple):
 
     def steps(self) -> Array:
         """How often each state (row) is followed by each."""
-        n_states = self.labels.max() + 1
         before, after = self.words(2).T
-        counts = np.zeros((n_states, n_states))
+        counts = np.zeros((self.n_states, self.n_states))
         np.add.at(counts, (before, after), 1)
         return counts
 
@@ -46,8 +52,14 @@ class Measure(NamedTuple):
 
 
 def _dwell_time(states: States) -> Array:
-    visits = [runs(states.labels == state) for state in range(states.labels.max() + 1)]
-    return states.step * np.array([np.diff(own).mean() for own in visits])
+    visits = [runs(states.labels == state) for state in range(states.n_states)]
+    return states.step * np.array([np.diff(own).mean() if own else np.nan for own in visits])
+
+
+def occupancy(labels: Array, n_states: int) -> Array:
+    """Each state's share of the windows that have one."""
+    counts = np.bincount(labels[labels >= 0], minlength=n_states)
+    return _share(counts, counts.sum())
 
 
 def _share(part: Array, whole: Array) -> Array:
@@ -69,7 +81,7 @@ def _complexity(states: States) -> float:
 
 def _agreement(score: Callable[[Array, Array], float]) -> Callable[[States], float]:
     def compute(states: States) -> float:
-        both = (states.labels >= 0) & (states.stages != UNSCORED)
+        both = (states.labels >= 0) & ~np.isin(states.stages, [UNSCORED, LEFT_OUT])
         scored = states.stages[both]
         return score(scored, states.labels[both]) if len(set(scored)) > 1 else np.nan
 
@@ -78,9 +90,7 @@ def _agreement(score: Callable[[Array, Array], float]) -> Callable[[States], flo
 
 SEQUENCE_MEASURES = {
     "dwell_time": Measure(_dwell_time, "mean length of a visit", "s"),
-    "occupancy": Measure(
-        lambda s: np.bincount(s.words(1)[:, 0]) / len(s.words(1)), "share of the windows"
-    ),
+    "occupancy": Measure(lambda s: occupancy(s.labels, s.n_states), "share of the windows"),
     "flexibility": Measure(
         lambda s: 1 - _share(s.steps().trace(), s.steps().sum()), "share of steps that change state"
     ),

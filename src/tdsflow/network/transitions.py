@@ -10,6 +10,7 @@ from scipy.stats import ttest_1samp
 from tdsflow.arrays import Array
 from tdsflow.provenance import described
 from tdsflow.scoring.labels import UNSCORED
+from tdsflow.scoring.staging import LEFT_OUT
 
 _LEAST_CURVES = 3
 _ROUNDING = 1e-9
@@ -38,7 +39,7 @@ def around_transitions(
         both = stages[change - 1 : change + 1]
         lasting = (stages[change + offsets] == np.repeat(both, reach)).all()
         complete = np.isfinite(counts[change + offsets]).all()
-        return bool(lasting and complete and UNSCORED not in both)
+        return bool(lasting and complete and UNSCORED not in both and LEFT_OUT not in both)
 
     changes = np.flatnonzero(stages[1:] != stages[:-1]) + 1
     at = changes[[is_clean(change) for change in changes.tolist()]]
