@@ -31,14 +31,16 @@ def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: object) ->
             method other than TDS counts the strongest quarter of the night's weights as links.
 
     Returns:
-        `link_count` and `window_state` by window; each state's mean network `prototype`; the
-        `validity` of each number of states; the measures of the sequence; `around(event, offset)`
-        for each change of stage; and `reorganisation_time` for each kind of change.
+        `window_weight`, `link_count` and `window_state` by window; each state's mean network
+        `prototype`; the `validity` of each number of states; the measures of the sequence;
+        `around(event, offset)` for each change of stage; and `reorganisation_time` for each kind
+        of change.
     """
     chosen = NetworkOptions.parse(options, "network")
     source = source_name(result)
     lookup(CLUSTERINGS, chosen.clustering, "clustering", "network")
-    weights = upper(window_weights(result))
+    matrices = window_weights(result)
+    weights = upper(matrices)
     times = result["window"].values
     usable = np.isfinite(weights).mean(axis=0) >= 0.5
     if len(times) < 2:
@@ -59,6 +61,11 @@ def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: object) ->
                 counts,
                 described(f"links of {usable.sum()} above {level:.3g}"),
             ),
+            "window_weight": (
+                ("window", "source", "target"),
+                matrices.astype(np.float32),
+                described("weight", units_of(result)),
+            ),
             "window_stage": ("window", stages, described("stage at the window's start")),
         }
         | around_transitions(counts, stages, step, chosen.span),
@@ -73,7 +80,7 @@ def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: object) ->
     dynamics["reorganisation_time"] = ("transition", seconds, described("time between levels", "s"))
 
     notes = []
-    labels, means, scores = _states(_smoothed(values, chosen.smoothing), chosen, seed)
+    labels, means, scores = find_states(smoothed(values, chosen.smoothing), chosen, seed)
     if scores:
         prototypes = np.full((len(means), len(usable)), np.nan)
         prototypes[:, usable] = means
@@ -89,7 +96,7 @@ def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: object) ->
     )
 
 
-def _smoothed(values: Array, size: int) -> Array:
+def smoothed(values: Array, size: int) -> Array:
     """A centred moving mean within each stretch of complete windows; NaN outside those."""
     from scipy.ndimage import convolve1d
 
@@ -99,7 +106,7 @@ def _smoothed(values: Array, size: int) -> Array:
     return found
 
 
-def _states(
+def find_states(
     values: Array, options: NetworkOptions, seed: int
 ) -> tuple[Array, Array, dict[int, float]]:
     """Each window's state or -1, each state's mean, and the validity of each number tried."""

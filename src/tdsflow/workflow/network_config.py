@@ -1,6 +1,8 @@
 """The section `network` of the configuration."""
 
-from pydantic import PositiveFloat
+from typing import Literal, Self
+
+from pydantic import PositiveFloat, model_validator
 
 from tdsflow.network.options import NetworkOptions
 from tdsflow.workflow.compare_config import CohortName
@@ -15,6 +17,23 @@ class Network(NetworkOptions):
     """The estimator whose networks are analysed."""
     window: PositiveFloat = 300
     """For a method other than TDS: the seconds behind each network of the night's series."""
+    states_over: Literal["night", "cohort"] = "night"
+    """With `cohort`, one further set of states is fitted over all nights, and shared by them."""
+    forests: bool = False
+    """Whether random forests find the links and descriptors that tell the stages apart."""
+
+    @model_validator(mode="after")
+    def _states_can_be_shared(self) -> Self:
+        if self.shares_states and self.clustering == "merge_neural_gas":
+            raise ValueError(
+                "merge_neural_gas needs a night's windows in order, so states_over must be night"
+            )
+        return self
+
+    @property
+    def shares_states(self) -> bool:
+        """Whether states are fitted over the cohort."""
+        return self.states_over == "cohort"
 
     @property
     def analysis(self) -> dict[str, object]:
