@@ -6,14 +6,16 @@ from typing import Self
 import numpy as np
 
 from tdsflow.arrays import Array
-from tdsflow.coupling.pairs import UNDEFINED, Estimate, Layout, Pair, Prepare, varies
+from tdsflow.coupling.pairs import LEAST_SAMPLES, Layout, Prepare
 from tdsflow.coupling.phase import Banded, phasor
+from tdsflow.coupling.sums import products, zeroed
 from tdsflow.errors import InputError
 from tdsflow.features.analytic import analytic
 from tdsflow.parameters import Band
 
 SLOW_BAND, FAST_BAND = (0.02, 0.08), (0.15, 0.4)  # Hz; two bands of features made at 1 Hz
 _FASTEST_FEATURES = 4  # Hz
+_ROUNDING = 1e-13  # a variance below this share of the mean square cannot be told from none
 
 
 class Envelopes(Banded):
@@ -84,11 +86,43 @@ def phasor_at_sum(series: Array, layout: Layout, options: TwoBands) -> Array:
     return phasor(series, layout.rate, (a + c, b + d))
 
 
-def glm_pac(pair: Pair[Array], options: object) -> Estimate:
+def _powers(items: Array) -> list[Array]:
+    values, valid = zeroed(items)
+    return [valid, values, values**2]
+
+
+def _variance(count: Array, total: Array, squares: Array) -> Array:
+    """Times the count; NaN with too few samples, or none that vary."""
+    spread = squares - total**2 / count
+    return np.where((count >= LEAST_SAMPLES) & (spread > _ROUNDING * squares), spread, np.nan)
+
+
+def moments(x: Array, y: Array, options: object, rate: float) -> Array:
+    """The sums of products of powers 0 to 2."""
+    return products(_powers(x), _powers(y))
+
+
+def correlation(sums: Array) -> tuple[Array, Array]:
+    """Pearson's r."""
+    count = sums[0, 0]
+    covariance = sums[1, 1] - sums[1, 0] * sums[0, 1] / count
+    spreads = np.sqrt(_variance(*sums[:, 0])) * np.sqrt(_variance(*sums[0]))
+    return np.clip(covariance / spreads, -1, 1), count
+
+
+def phase_moments(x: Array, y: Array, options: object, rate: float) -> Array:
+    """The same with the cosine and sine of the source's phase, and their products."""
+    phasors, valid = zeroed(x)
+    cosine, sine = phasors.real, phasors.imag
+    return products([valid, cosine, sine, cosine**2, sine**2, cosine * sine], _powers(y))
+
+
+def glm_pac(sums: Array) -> tuple[Array, Array]:
     """The share of the envelope's variance that the cosine and sine of the phase explain."""
-    phases, envelope = pair.both
-    if not varies(envelope):
-        return UNDEFINED
-    design = np.column_stack([phases.real, phases.imag, np.ones(len(phases))])
-    left = envelope - design @ np.linalg.lstsq(design, envelope)[0]
-    return Estimate(1 - left.var() / envelope.var(), len(envelope))
+    count, cosine, sine, cosine_squares, sine_squares, both = sums[:, 0]
+    cc = cosine_squares - cosine**2 / count
+    ss = sine_squares - sine**2 / count
+    cs = both - cosine * sine / count
+    ce, se = sums[1:3, 1] - sums[1:3, 0] * sums[0, 1] / count
+    explained = (ss * ce**2 - 2 * cs * ce * se + cc * se**2) / (cc * ss - cs**2)
+    return explained / _variance(*sums[0]), count

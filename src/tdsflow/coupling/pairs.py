@@ -117,7 +117,6 @@ Prepare = Callable[[Array, Layout, Chosen], Prepared]
 def pairwise(
     estimate: Callable[[Pair[Prepared], Chosen], Estimate],
     prepare: Prepare[Chosen, Prepared] | None = None,
-    prepare_target: Prepare[Chosen, Prepared] | None = None,
 ) -> Callable[[Task, bool], Array]:
     """An estimator's `run`. Each node is prepared once, as a source and as a target.
 
@@ -126,25 +125,25 @@ def pairwise(
 
     def fill(out: Array, task: Task, spans: Spans, links: list[Link]) -> None:
         options = cast(Chosen, task.options)
-        ends = np.cumsum([stop - start + 1 for start, stop in spans]).tolist()
-        layout = Layout(task.rate, [(a, b - 1) for a, b in itertools.pairwise([0, *ends])])
-
-        def each(function: Callable[[Item], Result], items: list[Item]) -> list[Result]:
-            if ends[-1] < _WORTH_THREADS:
-                return [function(item) for item in items]
-            return map_threads(function, items, task.threads, "coupling")
+        layout = layout_of(spans, task.rate)
+        length = layout.bouts[-1][1] + 1
 
         def prepared(
             rows: list[Array | None], how: Prepare[Chosen, Prepared] | None
         ) -> list[Prepared | None]:
             if how is None:
                 return cast(list[Prepared | None], rows)
-            return each(lambda row: None if row is None else how(row, layout, options), rows)
+            return each(
+                lambda row: None if row is None else how(row, layout, options),
+                rows,
+                length,
+                task.threads,
+            )
 
-        plain = _laid_out(task.sources, spans)
+        plain = laid_out(task.sources, spans)
         sources = targets = prepared(plain, prepare)
-        if task.targets is not task.sources or prepare_target:
-            targets = prepared(_laid_out(task.targets, spans), prepare_target or prepare)
+        if task.targets is not task.sources:
+            targets = prepared(laid_out(task.targets, spans), prepare)
 
         def one(link: Link) -> None:
             i, j = link
@@ -154,7 +153,7 @@ def pairwise(
                 pair = Pair(source, target, task.rate, others, task.nodes)
                 out[:, i, j] = estimate(pair, options)
 
-        each(one, links)
+        each(one, links, length, task.threads)
 
     def run(task: Task, directed: bool) -> Array:
         count = len(task.nodes)
@@ -168,7 +167,23 @@ def pairwise(
     return run
 
 
-def _laid_out(values: Array, spans: Spans) -> list[Array | None]:
+def each(
+    function: Callable[[Item], Result], items: list[Item], samples: int, threads: int | None
+) -> list[Result]:
+    """On threads, if the series have enough samples for that to pay."""
+    if samples < _WORTH_THREADS or threads == 1:
+        return [function(item) for item in items]
+    return map_threads(function, items, threads, "coupling")
+
+
+def layout_of(spans: Spans, rate: float) -> Layout:
+    """Where `laid_out` puts the spans."""
+    ends = np.cumsum([stop - start + 1 for start, stop in spans]).tolist()
+    return Layout(rate, [(a, b - 1) for a, b in itertools.pairwise([0, *ends])])
+
+
+def laid_out(values: Array, spans: Spans) -> list[Array | None]:
+    """Each node's spans end to end; None for a node that is flat or missing in them."""
     gap = np.full((len(values), 1), np.nan)
     parts = [part for start, stop in spans for part in (values[:, start:stop], gap)]
     return [row if varies(row[~np.isnan(row)]) else None for row in np.hstack(parts)]

@@ -1,26 +1,15 @@
 """Measures of the difference between two instantaneous phases."""
 
-from collections.abc import Callable
-from typing import TypeVar
-
 import numpy as np
 from pydantic import Field
 
 from tdsflow.arrays import Array
-from tdsflow.coupling.model import Task
-from tdsflow.coupling.pairs import (
-    LEAST_SAMPLES,
-    UNDEFINED,
-    Estimate,
-    Layout,
-    Options,
-    Pair,
-    Prepare,
-    pairwise,
-)
-from tdsflow.coupling.spectral import lagging_part
+from tdsflow.coupling.pairs import LEAST_SAMPLES, Layout, Options
+from tdsflow.coupling.spectral import lagging_sums
+from tdsflow.coupling.sums import zeroed
 from tdsflow.features.analytic import analytic
 from tdsflow.parameters import Band
+from tdsflow.timedelay.simd import compiled
 
 
 class Banded(Options):
@@ -37,10 +26,6 @@ class Binned(Banded):
     """Bins of the phase difference."""
 
 
-Chosen = TypeVar("Chosen", bound=Banded)
-Masked = tuple[Array, Array]  # phasors, and where they are valid
-
-
 def phasor(series: Array, rate: float, band: tuple[float, float] | None) -> Array:
     """exp(i phase), and NaN where there is no amplitude to have a phase."""
     signal = analytic(series, rate, band)
@@ -50,64 +35,75 @@ def phasor(series: Array, rate: float, band: tuple[float, float] | None) -> Arra
     return signal
 
 
-def _band_phasor(series: Array, layout: Layout, options: Banded) -> Array:
+def band_phasor(series: Array, layout: Layout, options: Banded) -> Array:
+    """The phase in `band`."""
     return phasor(series, layout.rate, options.band)
 
 
-def of_phases(
-    measure: Callable[[Array, Array, int, Chosen], float],
-    source: Prepare[Chosen, Array] = _band_phasor,
-    target: Prepare[Chosen, Array] | None = None,
-) -> Callable[[Task, bool], Array]:
-    """An estimator's `run`, from a measure of two series of phasors and their valid length.
-
-    A missing phasor is 0, so that it drops out of sums and no pair needs a copy.
-    """
-
-    def zeroed(prepare: Prepare[Chosen, Array]) -> Prepare[Chosen, Masked]:
-        def with_mask(series: Array, layout: Layout, options: Chosen) -> Masked:
-            phasors = prepare(series, layout, options)
-            missing = np.isnan(phasors)
-            phasors[missing] = 0
-            return phasors, ~missing
-
-        return with_mask
-
-    def estimate(pair: Pair[Masked], options: Chosen) -> Estimate:
-        x, in_x = pair.source
-        y, in_y = pair.target
-        count = int(np.count_nonzero(in_x & in_y))
-        if count < LEAST_SAMPLES:
-            return UNDEFINED
-        return Estimate(measure(x, y, count, options), count)
-
-    return pairwise(estimate, zeroed(source), zeroed(target) if target else None)
+def _mean(total: Array, count: Array) -> Array:
+    return np.where(count >= LEAST_SAMPLES, total / count, np.nan)
 
 
-def plv(x: Array, y: Array, count: int, options: object) -> float:
+def resultants(x: Array, y: Array, options: object, rate: float) -> Array:
+    """The count, and the real and imaginary sum of the phasors of the difference."""
+    x, in_x = zeroed(x)
+    y, in_y = zeroed(y)
+    total = x @ y.conj().T
+    return np.array([in_x @ in_y.T, total.real, total.imag])
+
+
+def plv(sums: Array) -> tuple[Array, Array]:
     """The phase locking value."""
-    return float(abs(np.vdot(y, x)) / count)
+    count, real, imaginary = sums
+    return _mean(np.hypot(real, imaginary), count), count
 
 
-def iplv(x: Array, y: Array, count: int, options: object) -> float:
+def iplv(sums: Array) -> tuple[Array, Array]:
     """The size of its imaginary part, which a common source cannot raise."""
-    return float(abs(np.vdot(y, x).imag) / count)
+    count, _, imaginary = sums
+    return _mean(np.abs(imaginary), count), count
 
 
-def pli(x: Array, y: Array, count: int, options: object) -> float:
+def leads(x: Array, y: Array, options: object, rate: float) -> Array:
+    """The count, and how much more often the source leads than it lags."""
+    return lagging_sums(x[:, None], y[:, None], options, rate)[:2, 0]
+
+
+def pli(sums: Array) -> tuple[Array, Array]:
     """The phase lag index (Stam et al. 2007)."""
-    return abs(2 * dpli(x, y, count, options) - 1)
+    count, lead = sums
+    return _mean(np.abs(lead), count), count
 
 
-def dpli(x: Array, y: Array, count: int, options: object) -> float:
+def dpli(sums: Array) -> tuple[Array, Array]:
     """The share of time in which the source leads (Stam and van Straaten 2012)."""
-    return float(np.sign(lagging_part(x, y)).sum() / count + 1) / 2
+    count, lead = sums
+    return (_mean(lead, count) + 1) / 2, count
 
 
-def rho_index(x: Array, y: Array, count: int, options: Binned) -> float:
-    """One minus the normalised entropy of the phase difference. A bin is centred on zero."""
-    from scipy.stats import entropy
+def differences(x: Array, y: Array, options: Binned, rate: float) -> Array:
+    """The histogram of the phase difference, by source, target and bin. One is centred on zero."""
+    scale = options.bins / (2 * np.pi)
+    return _histograms(np.angle(x) * scale, np.angle(y) * scale, options.bins)
 
-    turns = np.angle((x * y.conj())[x * y != 0]) / (2 * np.pi)
-    bins = np.rint(turns * options.bins).astype(int) % options.bins
-    return float(1 - entropy(np.bincount(bins)) / np.log(options.bins))
+
+@compiled()
+def _histograms(x: Array, y: Array, bins: int) -> Array:
+    counts = np.zeros((len(x), len(y), 2 * bins + 1))  # a difference spans two turns
+    for i in range(len(x)):
+        for j in range(len(y)):
+            for t in range(x.shape[1]):
+                difference = x[i, t] - y[j, t]
+                if not np.isnan(difference):
+                    counts[i, j, int(np.rint(difference)) + bins] += 1
+    counts[:, :, 0] += counts[:, :, -1]
+    return counts[:, :, :bins] + counts[:, :, bins:-1]
+
+
+def rho_index(sums: Array) -> tuple[Array, Array]:
+    """One minus the normalised entropy of the phase difference."""
+    from scipy.special import entr
+
+    count = sums.sum(axis=-1)
+    entropy = entr(_mean(sums, count[..., None])).sum(axis=-1)
+    return 1 - entropy / np.log(sums.shape[-1]), count

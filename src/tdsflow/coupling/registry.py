@@ -1,6 +1,7 @@
 """The estimators by name. `docs/coupling.md` gives their sources and departures."""
 
 import inspect
+import itertools
 from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal, cast
@@ -12,9 +13,9 @@ from tdsflow.arrays import Array, runs
 from tdsflow.coupling import cross_frequency as cross
 from tdsflow.coupling import information, phase, spectral, stability, time_domain
 from tdsflow.coupling.model import Estimator
-from tdsflow.coupling.pairs import UNDEFINED, Estimate, Layout, Options, Pair, pairwise, varies
-from tdsflow.coupling.phase import of_phases
+from tdsflow.coupling.pairs import Layout, Options, pairwise, varies
 from tdsflow.coupling.spectral import of_spectra
+from tdsflow.coupling.sums import Summed
 from tdsflow.errors import InputError
 from tdsflow.features.analytic import analytic
 
@@ -25,6 +26,9 @@ _spectral = partial(_of_signals, options=spectral.Spectral.at_rate)
 _phase = partial(_of_signals, options=phase.Banded.at_rate)
 _envelope = partial(_of_signals, options=cross.Envelopes.at_rate, signed=True)
 _two_bands = partial(_of_signals, options=cross.TwoBands.at_rate, directed=True)
+_of_phases = partial(Summed, source=phase.band_phasor)
+_locking = partial(Summed, phase.resultants, phase.plv)
+_correlated = partial(Summed, cross.moments, cross.correlation)
 _causal = partial(Estimator, directed=True, finds_leader=True, units="nats")
 
 ESTIMATORS: dict[str, Estimator] = {
@@ -49,34 +53,38 @@ ESTIMATORS: dict[str, Estimator] = {
     ),
     "cosine": _amplitude(pairwise(time_domain.cosine), _PLAIN, signed=True),
     "distance_correlation": _amplitude(pairwise(time_domain.distance_correlation), _PLAIN),
-    "coherence": _spectral(of_spectra(spectral.coherence), scale="share"),
+    "coherence": _spectral(of_spectra(spectral.cross_spectra, spectral.coherence), scale="share"),
     "imaginary_coherence": _spectral(
-        of_spectra(spectral.imaginary_coherence), directed=True, signed=True, finds_leader=True
+        of_spectra(spectral.cross_spectra, spectral.imaginary_coherence),
+        directed=True,
+        signed=True,
+        finds_leader=True,
     ),
-    "plv": _phase(of_phases(phase.plv)),
-    "iplv": _phase(of_phases(phase.iplv)),
-    "pli": _phase(of_phases(phase.pli)),
+    "plv": _phase(_of_phases(phase.resultants, phase.plv)),
+    "iplv": _phase(_of_phases(phase.resultants, phase.iplv)),
+    "pli": _phase(_of_phases(phase.leads, phase.pli)),
     "dpli": _phase(
-        of_phases(phase.dpli), directed=True, signed=True, centre=0.5, finds_leader=True
+        _of_phases(phase.leads, phase.dpli),
+        directed=True,
+        signed=True,
+        centre=0.5,
+        finds_leader=True,
     ),
-    "wpli": _spectral(of_spectra(spectral.wpli)),
-    "dwpli": _spectral(of_spectra(spectral.dwpli), scale="additive"),
-    "rho_index": _phase(of_phases(phase.rho_index), options=phase.Binned.at_rate, scale="share"),
-    "aec": _envelope(pairwise(time_domain.correlation, cross.slow(np.abs), cross.fast(np.abs))),
-    "pec": _envelope(
-        pairwise(time_domain.correlation, cross.slow(cross.power), cross.fast(cross.power))
+    "wpli": _spectral(of_spectra(spectral.lagging_sums, spectral.wpli)),
+    "dwpli": _spectral(of_spectra(spectral.lagging_sums, spectral.dwpli), scale="additive"),
+    "rho_index": _phase(
+        _of_phases(phase.differences, phase.rho_index), options=phase.Binned.at_rate, scale="share"
     ),
-    "esc": _two_bands(
-        pairwise(time_domain.correlation, cross.slow(np.real), cross.fast(np.abs)), signed=True
-    ),
-    "nesc": _two_bands(
-        pairwise(time_domain.correlation, cross.slow_cosine, cross.fast(np.abs)), signed=True
-    ),
-    "pac": _two_bands(of_phases(phase.plv, cross.slow_phasor, cross.envelope_phasor)),
+    "aec": _envelope(_correlated(cross.slow(np.abs), cross.fast(np.abs))),
+    "pec": _envelope(_correlated(cross.slow(cross.power), cross.fast(cross.power))),
+    "esc": _two_bands(_correlated(cross.slow(np.real), cross.fast(np.abs)), signed=True),
+    "nesc": _two_bands(_correlated(cross.slow_cosine, cross.fast(np.abs)), signed=True),
+    "pac": _two_bands(_locking(cross.slow_phasor, cross.envelope_phasor)),
     "glm_pac": _two_bands(
-        pairwise(cross.glm_pac, cross.slow_phasor, cross.fast(np.abs)), scale="share"
+        Summed(cross.phase_moments, cross.glm_pac, cross.slow_phasor, cross.fast(np.abs)),
+        scale="share",
     ),
-    "biplv": _two_bands(of_phases(phase.plv, cross.summed_phasors, cross.phasor_at_sum)),
+    "biplv": _two_bands(_locking(cross.summed_phasors, cross.phasor_at_sum)),
     "mutual_information": Estimator(
         pairwise(information.mutual_information), information.Mutual.at_rate, units="nats"
     ),
@@ -136,17 +144,17 @@ def register_estimator(
         band = getattr(options, "band", None)
         return series if band is None else analytic(series, layout.rate, band).real
 
-    def estimate(pair: Pair[Array], options: Options) -> Estimate:
-        known = dict(options) | {"rate": pair.rate}
+    def add(sources: Array, targets: Array, options: Options, rate: float) -> Array:
+        known = dict(options) | {"rate": rate}
         arguments = {p.name: known[p.name] for p in own if p.name in known}
-        spans = runs(np.isfinite(pair.source + pair.target))
-        stretches = [(pair.source[a:b].copy(), pair.target[a:b].copy()) for a, b in spans]
-        found = [(function(x, y, **arguments), len(x)) for x, y in stretches if varies(x, y)]
-        if not found:
-            return UNDEFINED
-        values, sizes = zip(*found, strict=True)
-        return Estimate(float(np.average(values, weights=sizes)), sum(sizes))
+        sums = np.zeros((2, len(sources), len(targets)))
+        links = itertools.permutations if directed else itertools.combinations
+        for i, j in links(range(len(sources)), 2):
+            for a, b in runs(np.isfinite(sources[i] + targets[j])):
+                x, y = sources[i, a:b].copy(), targets[j, a:b].copy()
+                if varies(x, y):
+                    sums[:, i, j] += b - a, (b - a) * function(x, y, **arguments)
+        return sums
 
-    ESTIMATORS[name] = Estimator(
-        pairwise(estimate, prepare), model.at_rate, directed, signed, takes
-    )
+    run = Summed(add, lambda sums: (sums[1] / sums[0], sums[0]), prepare, in_batches=False)
+    ESTIMATORS[name] = Estimator(run, model.at_rate, directed, signed, takes)

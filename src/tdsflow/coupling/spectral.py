@@ -1,16 +1,16 @@
 """Measures of the cross-spectrum, taken over segments and then averaged over a band."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field, PositiveFloat
 
 from tdsflow.arrays import Array
-from tdsflow.coupling.model import Task
-from tdsflow.coupling.pairs import UNDEFINED, Estimate, Layout, Options, Pair, in_samples, pairwise
+from tdsflow.coupling.pairs import Layout, Options, in_samples
+from tdsflow.coupling.sums import Summed, zeroed
 from tdsflow.errors import InputError
 from tdsflow.parameters import Band
+from tdsflow.timedelay.simd import compiled
 
 _LEAST_SEGMENTS = 4  # a single segment is perfectly coherent with anything
 
@@ -26,16 +26,17 @@ class Spectral(Options):
     """The share that segments overlap. `dwpli` is unbiased only at 0."""
 
 
-class _Spectra(NamedTuple):
-    coefficients: Array  # by segment and frequency
-    length: int  # samples in a segment
-    step: int
+def segment_of(options: Spectral, rate: float) -> tuple[int, int]:
+    """The samples in a segment, and those from one to the next."""
+    low, high = options.band or (0, rate / 2)
+    length = in_samples(options.segment, rate, max(64, round(16 * rate / (low + high))), 8)
+    return length, max(1, round(length * (1 - options.overlap)))
 
 
-def _spectra(series: Array, layout: Layout, options: Spectral) -> _Spectra:
+def _spectra(series: Array, layout: Layout, options: Spectral) -> Array:
+    """Coefficients by frequency and segment."""
     low, high = options.band or (0, layout.rate / 2)
-    usual = max(64, round(16 * layout.rate / (low + high)))
-    length = in_samples(options.segment, layout.rate, usual, 8)
+    length, step = segment_of(options, layout.rate)
     frequencies = np.fft.rfftfreq(length, 1 / layout.rate)
     chosen = (frequencies >= low - 1e-9) & (frequencies <= high + 1e-9)
     chosen &= (frequencies > 0) & (frequencies < layout.rate / 2 - 1e-9)  # these have no phase
@@ -43,62 +44,92 @@ def _spectra(series: Array, layout: Layout, options: Spectral) -> _Spectra:
         cause = f"the band {low:g} to {high:g} Hz cannot be had at {layout.rate:g} Hz"
         cause += f" in segments of {length / layout.rate:g} s"
         raise InputError("parameters", cause, "Change the band or the segment, or check the rate")
-    step = max(1, round(length * (1 - options.overlap)))
     starts = np.concatenate([np.arange(a, b - length + 1, step) for a, b in layout.bouts])
     segments = series[starts[:, None] + np.arange(length)]
     segments[np.ptp(segments, axis=1) == 0] = np.nan
     segments -= segments.mean(axis=1, keepdims=True)
-    return _Spectra(np.fft.rfft(segments * np.hanning(length))[:, chosen], length, step)
+    return np.fft.rfft(segments * np.hanning(length))[:, chosen].T
 
 
-def of_spectra(measure: Callable[[Array, Array], Array]) -> Callable[[Task, bool], Array]:
-    """An estimator's `run`, from a measure by frequency of two sets of coefficients."""
-
-    def estimate(pair: Pair[_Spectra], options: Spectral) -> Estimate:
-        x, length, step = pair.source
-        y = pair.target.coefficients
-        whole = np.isfinite(x[:, 0] + y[:, 0])
-        samples = (whole.sum() - 1) * step + length
-        if samples < _LEAST_SEGMENTS * length:
-            return UNDEFINED
-        return Estimate(measure(x[whole], y[whole]).mean(), samples)
-
-    return pairwise(estimate, _spectra)
+class _OfSpectra(Summed):
+    def result(self, sums: Array, options: object, rate: float) -> tuple[Array, Array]:
+        values, samples = super().result(sums, options, rate)
+        enough = samples >= _LEAST_SEGMENTS * self.item(options, rate)[0]
+        return np.where(enough, values, np.nan), samples * enough
 
 
-def _coherency(x: Array, y: Array) -> Array:
-    power = [(z.real**2 + z.imag**2).sum(axis=0) for z in (x, y)]
-    return _share((x * y.conj()).sum(axis=0), np.sqrt(power[0] * power[1]))
+def of_spectra(
+    add: Callable[[Array, Array, object, float], Array], measure: Callable[[Array], Array]
+) -> Summed:
+    """An estimator's `run`, from a measure by frequency of sums whose first is the count."""
+
+    def finish(sums: Array) -> tuple[Array, Array]:
+        return measure(sums).mean(axis=0), sums[0, 0]
+
+    return _OfSpectra(add, finish, _spectra, item=segment_of)
+
+
+def cross_spectra(x: Array, y: Array, options: object, rate: float) -> Array:
+    """The count, both powers and the real and imaginary cross-spectrum, each by frequency."""
+    x, in_x = zeroed(np.ascontiguousarray(x.transpose(1, 0, 2)))
+    y, in_y = zeroed(np.ascontiguousarray(y.transpose(1, 2, 0)))
+    cross = x @ y.conj()
+    powers = (x.real**2 + x.imag**2) @ in_y, in_x @ (y.real**2 + y.imag**2)
+    return np.array([in_x @ in_y, *powers, cross.real, cross.imag])
+
+
+def lagging_sums(x: Array, y: Array, options: object, rate: float) -> Array:
+    """Of the imaginary part of x conj(y): the count, and sums of its sign, self, size and square.
+
+    That part is positive if x leads, and exactly 0 for a mere copy.
+    """
+    x, in_x = zeroed(np.ascontiguousarray(x.swapaxes(0, 1)))
+    y, in_y = zeroed(np.ascontiguousarray(y.swapaxes(0, 1)))
+    sums = _lagging(np.array([x.real, x.imag]), np.array([y.real, y.imag]))
+    return np.array([in_x @ in_y.swapaxes(1, 2), *sums])
+
+
+@compiled(fastmath={"reassoc"})
+def _lagging(x: Array, y: Array) -> Array:
+    _, frequencies, sources, count = x.shape
+    sums = np.empty((4, frequencies, sources, y.shape[2]))
+    for f, i, j in np.ndindex(sums.shape[1:]):
+        a, b, c, d = x[0, f, i], x[1, f, i], y[0, f, j], y[1, f, j]
+        signs = total = sizes = squares = 0.0
+        for t in range(count):
+            part = b[t] * c[t] - a[t] * d[t]
+            part = part if abs(part) > 1e-9 * abs(a[t] * c[t] + b[t] * d[t]) else 0.0
+            signs += (1.0 if part > 0 else 0.0) - (1.0 if part < 0 else 0.0)
+            total += part
+            sizes += abs(part)
+            squares += part * part
+        sums[:, f, i, j] = signs, total, sizes, squares
+    return sums
 
 
 def _share(part: Array, whole: Array) -> Array:
     return np.asarray(part / np.where(whole > 0, whole, np.inf))
 
 
-def lagging_part(x: Array, y: Array) -> Array:
-    """The imaginary part of x conj(y): positive if x leads, and exactly 0 for a mere copy."""
-    cross = x * y.conj()
-    return np.where(np.abs(cross.imag) > 1e-9 * np.abs(cross.real), cross.imag, 0)
-
-
-def coherence(x: Array, y: Array) -> Array:
+def coherence(sums: Array) -> Array:
     """Magnitude-squared coherence."""
-    return np.asarray(np.abs(_coherency(x, y)) ** 2)
+    _, power_x, power_y, real, imaginary = sums
+    return _share(np.hypot(real, imaginary), np.sqrt(power_x * power_y)) ** 2
 
 
-def imaginary_coherence(x: Array, y: Array) -> Array:
+def imaginary_coherence(sums: Array) -> Array:
     """The imaginary part of coherency (Nolte et al. 2004)."""
-    return _coherency(x, y).imag
+    _, power_x, power_y, _, imaginary = sums
+    return _share(imaginary, np.sqrt(power_x * power_y))
 
 
-def wpli(x: Array, y: Array) -> Array:
+def wpli(sums: Array) -> Array:
     """The weighted phase lag index (Vinck et al. 2011)."""
-    part = lagging_part(x, y)
-    return _share(np.abs(part.sum(axis=0)), np.abs(part).sum(axis=0))
+    total, sizes = sums[2:4]
+    return _share(np.abs(total), sizes)
 
 
-def dwpli(x: Array, y: Array) -> Array:
+def dwpli(sums: Array) -> Array:
     """Vinck's debiased estimator of the squared wPLI."""
-    part = lagging_part(x, y)
-    own = (part**2).sum(axis=0)
-    return _share(part.sum(axis=0) ** 2 - own, np.abs(part).sum(axis=0) ** 2 - own)
+    total, sizes, squares = sums[2:]
+    return _share(total**2 - squares, sizes**2 - squares)
