@@ -119,3 +119,15 @@ def test_impossible_options(rng, method, options, message):
 def test_a_stage_too_short_for_a_method_says_so(rng):
     with pytest.warns(tdsflow.TdsflowWarning, match="'rem' has too little"):
         estimate_coupling(coupled(rng), "coherence", tdsflow.read_hypnogram(["W"] * 98 + ["R"] * 2))
+
+
+def test_tds_keeps_transitions_in_the_stage_all_as_tds_does(rng):
+    hypnogram = tdsflow.read_hypnogram(["W"] * 7 + ["N2"] * 33)
+    x, noise = rng.standard_normal((2, 1200))
+    series = {"x": x, "y": np.roll(x, 3) + 3 * noise}
+    ours = tdsflow.estimate_coupling(series, "tds", hypnogram, drop_transitions=True)
+    theirs = tdsflow.tds(series, hypnogram, drop_transitions=True)
+    windows = ours["n_windows"][:, 0, 1].values
+    assert windows[0] > windows[1:].sum()
+    np.testing.assert_array_equal(windows, theirs["n_windows"][:, 0, 1])
+    np.testing.assert_allclose(ours["value"][:, 0, 1], theirs["strength"][:, 0, 1])

@@ -56,8 +56,11 @@ def run(task: Task, directed: bool) -> Array:
     delays, _ = best_lags(task.sources, task.targets, pairs, windows, parameters, task.threads)
     stable = _verdicts(task, delays, parameters)
     found = np.full((3, len(task.selections), count, count), np.nan)
+    lengths = task.lengths
     for index, spans in enumerate(task.selections):
         own = _windows_in(spans, windows, parameters)
+        if lengths[index] == task.sources.shape[1]:  # `all` keeps the transitions too
+            own[:] = True
         strength, judged = percent_stable(stable[:, own], np.ones((1, own.sum()), bool))
         samples = judged[0] * round(parameters.step * task.rate)
         lags = typical_delay(delays[:, own], stable[:, own])
