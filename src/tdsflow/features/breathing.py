@@ -50,7 +50,7 @@ def usual_breath(channel: Channel) -> UsualBreath:
     if not ranges:
         return UsualBreath(np.nan, np.nan)
     depth = float(np.quantile(ranges, 0.75))  # not the median: half of a night can be apnoea
-    periods = np.concatenate([np.diff(_deep_troughs(clean, depth)) for clean in samples]) / rate
+    periods = np.concatenate([np.diff(deep_troughs(clean, depth)) for clean in samples]) / rate
     return UsualBreath(depth, float(np.median(periods)) if len(periods) else np.nan)
 
 
@@ -58,7 +58,7 @@ def breaths(values: Array, rate: float, usual: UsualBreath) -> Detection:
     """The trough of each breath."""
     factor = _upsampling(rate)
     values = _upsampled(values, rate)
-    deep = _deep_troughs(_cleaned(values, rate * factor), usual.depth)
+    deep = deep_troughs(_cleaned(values, rate * factor), usual.depth)
     period = usual.period * rate * factor
     found = [deep]
     for a, b in pairwise([0, *deep, len(values)]):
@@ -82,7 +82,7 @@ def _cleaned(values: Array, rate: float) -> Array:
     return band_passed(values, rate, 0.05, 3)
 
 
-def _deep_troughs(clean: Array, depth: float) -> Array:
+def deep_troughs(clean: Array, depth: float) -> Array:
     """The lowest point of each swing from well above zero to well below it and back."""
     outside = np.flatnonzero(np.abs(clean) > _DEEP * depth / 2)
     turns = outside[1:][np.diff(clean[outside] > 0)]
