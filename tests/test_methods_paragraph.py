@@ -111,6 +111,30 @@ def test_nodes_are_described_by_the_montage_that_made_them(tmp_path, rng):
     assert "beat" not in said
 
 
+@pytest.mark.filterwarnings("ignore::tdsflow.TdsflowWarning")
+def test_kinds_with_options_are_described_by_them(tmp_path, rng):
+    recording = tdsflow.read_recording({"x": rng.standard_normal(3000)}, rate=100)
+    entries = [
+        "edr",
+        "ppg_shape",
+        {"kind": "ecg_shape", "measures": ["qt_interval", "qrs_area"]},
+        {"kind": "ptt_foot", "ecg": "x"},
+        {"kind": "amplitude", "measures": "peak"},
+        {"kind": "trend", "seconds": 6},
+    ]
+    write_artefact(tdsflow.extract_features(recording, {"x": entries}), tmp_path / "features.nc")
+    said = text([night()], tmp_path)
+    for words in (
+        "height of the QRS complexes",
+        "we measured the amplitude,",
+        "we measured the QT interval and QRS area,",
+        "intersecting tangents",
+        "the maximum of the absolute deviations",
+        "slope over 6 s",
+    ):
+        assert words in said
+
+
 def test_finished_features_are_not_said_to_be_extracted(tmp_path, rng):
     features = tdsflow.load_features({name: rng.random(400) for name in ("delta", "HR")}, rate=2)
     write_artefact(features, tmp_path / "features.nc")

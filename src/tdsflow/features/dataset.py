@@ -96,7 +96,7 @@ def _shortfalls(nodes: Sequence[Node], shares: Array) -> list[str]:
     """One text for all nodes that fall short alike. `doubts` tells of those with bad beats."""
     alike: dict[str, list[str]] = {}
     for node, share in zip(nodes, shares, strict=True):
-        if share < POOR and not node.series.unreliable:
+        if share < POOR and not (node.series.unreliable or node.series.doubt):
             alike.setdefault(f"{share:.0%}" if share else "", []).append(node.name)
     texts = []
     for percent, names in alike.items():

@@ -7,6 +7,7 @@ import numpy as np
 
 from tdsflow.arrays import Array
 from tdsflow.features.dataset import POOR, Node
+from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT
 
 _COMPARED_SECONDS = 30  # long enough for the delay of a pulse not to matter, even in fibrillation
 _APART = 0.1  # of the lower rate
@@ -15,7 +16,14 @@ _NOTABLE = 0.01  # share of the time
 
 def doubts(nodes: Sequence[Node], grid: Array, origin: float) -> list[str]:
     """The text of each warning that the nodes' beats deserve."""
-    texts = [_masking(node, grid, origin) for node in nodes if node.series.unreliable]
+    # The measures of one channel share their beats, and so one warning.
+    alike: dict[tuple[str, str], list[Node]] = {}
+    for node in nodes:
+        if node.series.unreliable:
+            key = node.channel, "" if node.series.measure else node.name
+            alike.setdefault(key, []).append(node)
+    texts = [_masking(first, others, grid, origin) for first, *others in alike.values()]
+    texts += [f"node '{node.name}' {node.series.doubt}" for node in nodes if node.series.doubt]
     hearts = [node for node in nodes if node.series.quantity in ("heart rate", "pulse rate")]
     for one, other in combinations(hearts, 2):
         share = _share_apart(one.series.values, other.series.values, grid)
@@ -28,7 +36,7 @@ def doubts(nodes: Sequence[Node], grid: Array, origin: float) -> list[str]:
     return texts
 
 
-def _masking(node: Node, grid: Array, origin: float) -> str:
+def _masking(node: Node, others: list[Node], grid: Array, origin: float) -> str:
     masked = np.zeros(len(grid), bool)
     for start, stop in node.series.unreliable:
         masked[np.searchsorted(grid, start) : np.searchsorted(grid, stop)] = True
@@ -39,10 +47,16 @@ def _masking(node: Node, grid: Array, origin: float) -> str:
         left = " It has no valid values, so its links are missing."
     elif valid < POOR:
         left = f" It is valid for only {valid:.0%} of the time."
+    if others:
+        names = ", ".join(f"'{other.name}'" for other in others)
+        left += f" Also masked there: {names}."
+    # A file of beats gives a heart rate, but has no waveform to measure.
+    of_waves = node.series.measure or node.series.quantity in (EDR, TRANSIT_TO_FOOT)
+    or_beats = "" if of_waves else " or give a file of beats"
     return (
         f"node '{node.name}' has unreliable beats for {masked.mean():.1%} of the time, first at "
         f"{first:.0f} s, and is masked there: noise, overflow or tall T waves hide the true "
-        f"beats.{left} Look at the signal, and choose another channel or give a file of beats"
+        f"beats.{left} Look at the signal, and choose another channel{or_beats}"
     )
 
 

@@ -20,7 +20,7 @@ from tdsflow.features.inference import (
     missing_systems,
     system_of,
 )
-from tdsflow.features.kinds import KINDS, Series, Task
+from tdsflow.features.kinds import KINDS, Series, SharedEvents, Task
 from tdsflow.features.montage import Entry, Montage, MontageLike, load_montage, montage_text
 from tdsflow.features.rates import BEAT_INTERVALS, event_rate
 from tdsflow.features.windowed import n_values
@@ -87,18 +87,22 @@ def compute_features(
         if _is_present(entry, recording, notes)
     ]
     grid = _grid(recording, [entry for entry, _ in named], parameters)
+    shared = SharedEvents()
 
     def compute(item: tuple[Entry, str]) -> list[Node]:
         entry, name = item
         label = recording.channel(entry.channel, *entry.aliases).label
+        task = Task(recording, entry, parameters, grid, both_tapers, shared)
         try:
-            found = KINDS[entry.kind].compute(Task(recording, entry, parameters, grid, both_tapers))
+            found = KINDS[entry.kind].compute(task)
         except InputError as error:
             if error.source not in (*recording.labels, entry.channel, "parameters"):
                 raise
             source = f"{recording.name}, channel '{label}'"
             raise InputError(source, error.cause, error.remedy) from None
-        return [Node(f"{s.band} {name}".strip(), _system(entry), label, s) for s in found]
+        return [
+            Node(f"{s.band} {name} {s.measure}".strip(), _system(entry), label, s) for s in found
+        ]
 
     workers = min(thread_count(threads), _MOST_THREADS)
     nodes = [node for group in map_threads(compute, named, workers, "features") for node in group]
@@ -184,7 +188,10 @@ def _grid(recording: Recording, entries: list[Entry], parameters: Parameters) ->
         cause = f"it is too short ({seconds:g} s) for features of {parameters.feature_window:g} s"
         raise InputError(recording.name, cause, "Give a recording of several minutes at least")
     count = n_values(seconds, parameters.feature_step)
-    n_nodes = sum(len(e.bands or parameters.bands) if e.kind == "eeg" else 1 for e in entries)
+    n_nodes = sum(
+        len(e.bands or parameters.bands) if e.kind == "eeg" else len(e.measures) or 1
+        for e in entries
+    )
     check_limit(recording.name, "nodes", n_nodes, MAX_NODES, "Choose channels with a montage")
     remedy = "Choose fewer channels, a shorter duration or a longer feature_step"
     check_limit(recording.name, "feature values", n_nodes * count, MAX_FEATURE_VALUES, remedy)
@@ -207,12 +214,14 @@ def _names(entries: Montage, have_beats: bool) -> list[str]:
         (KINDS[e.kind].name or BASE_NAMES.get(_system(e), "")).format(label=e.channel)
         for e in entries
     ]
-    counts = Counter(usual)
+    # A measure follows the name, so such a node cannot clash with one that has none.
+    keys = [(name, bool(e.chosen_measures)) for e, name in zip(entries, usual, strict=True)]
+    counts = Counter(keys)
     if have_beats:
-        counts["HR"] += 1
+        counts["HR", False] += 1
     return [
-        entry.name or (name if counts[name] == 1 else f"{name} {entry.channel}".strip())
-        for entry, name in zip(entries, usual, strict=True)
+        entry.name or (key[0] if counts[key] == 1 else f"{key[0]} {entry.channel}".strip())
+        for entry, key in zip(entries, keys, strict=True)
     ]
 
 

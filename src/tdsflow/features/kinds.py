@@ -1,7 +1,8 @@
 """The registry of node kinds: how each turns a channel into one or more series."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import threading
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import get_args
 
@@ -9,13 +10,19 @@ import numpy as np
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.features import breathing, events, rates, windowed
+from tdsflow.features import breathing, ecg_shape, edr, events, ppg_shape, rates, windowed
 from tdsflow.features.analytic import envelope
+from tdsflow.features.beatwise import Measure, measured
 from tdsflow.features.events import Events, Span
 from tdsflow.features.montage import Entry
 from tdsflow.features.quality import assess, masked
 from tdsflow.parameters import Parameters, Taper
 from tdsflow.recordings.model import Channel, Recording
+
+EDR = "breathing rate from the ECG"
+TRANSIT_TO_FOOT = "pulse transit time to the foot"
+TREND_SECONDS = 10.0
+_NOTABLE = 0.2  # share of the time without a breathing rhythm that deserves a warning
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,23 @@ class Series:
     events: Events | None = None  # the beats behind a heart rate
     unreliable: tuple[Span, ...] = ()  # masked because the beats there cannot be trusted
     other_taper: Array | None = None  # a band's power under the taper that was not chosen
+    measure: str = ""  # what follows the entry's name, in a kind that has several
+    doubt: str = ""  # a warning, worded to follow the node's name
+
+
+class SharedEvents:
+    """The beats of each channel, found once however many entries and threads ask for them."""
+
+    def __init__(self) -> None:
+        self._found: dict[Hashable, tuple[Events, int]] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
+
+    def once(self, key: Hashable, find: Callable[[], tuple[Events, int]]) -> tuple[Events, int]:
+        """The events under a key, and the polarity with which they were found."""
+        with self._locks.setdefault(key, threading.Lock()):
+            if key not in self._found:
+                self._found[key] = find()
+            return self._found[key]
 
 
 @dataclass(frozen=True)
@@ -41,16 +65,17 @@ class Task:
     parameters: Parameters
     grid: Array
     both_tapers: bool = False
+    shared: SharedEvents = field(default_factory=SharedEvents)
 
     @property
     def listing1(self) -> bool:
         """Whether events are found, and become rates, as in the paper's Listing 1."""
         return self.parameters.rate_method == "listing1"
 
-    def channel(self) -> Channel:
-        """The entry's channel: referenced, cut to the duration, and masked."""
+    def channel(self, kind: str | None = None) -> Channel:
+        """The entry's channel: referenced, cut, and masked as for its own kind or another."""
         entry = self.entry
-        channel = self.prepare(entry.kind, entry.channel, *entry.aliases)
+        channel = self.prepare(kind or entry.kind, entry.channel, *entry.aliases)
         if not entry.reference:
             return channel
         reference = self.recording.channel(*entry.reference).first(self.parameters.duration)
@@ -117,7 +142,12 @@ def _variance(task: Task) -> list[Series]:
     return [Series(windowed.variance(channel, task.parameters), "variance", _squared(channel.unit))]
 
 
-def _beats(task: Task, channel: Channel) -> tuple[Events, int]:
+def _beats(task: Task, channel: Channel, reference: tuple[str, ...]) -> tuple[Events, int]:
+    key = "beats", channel.label, reference
+    return task.shared.once(key, lambda: _find_beats(task, channel))
+
+
+def _find_beats(task: Task, channel: Channel) -> tuple[Events, int]:
     events.require_rate(channel, 50, "beat detection")
     channel = task.for_detection(channel)
     sign = events.ecg_sign(channel) if task.parameters.ecg_polarity == "detected" else 1
@@ -129,7 +159,7 @@ def _beats(task: Task, channel: Channel) -> tuple[Events, int]:
 
 def _heart_rate(task: Task) -> list[Series]:
     channel = task.channel()
-    found, sign = _beats(task, channel)
+    found, sign = _beats(task, channel, task.entry.reference)
     values = task.rate_series(found, channel, rates.BEAT_INTERVALS)
     return [
         Series(
@@ -156,7 +186,8 @@ def _breathing_rate(task: Task) -> list[Series]:
 def _pulses(task: Task, channel: Channel) -> Events:
     events.require_rate(channel, 20, "pulse detection")
     detect = partial(events.pulses, listing1=task.listing1, judge=task.parameters.mask)
-    return events.find_events(channel, detect)
+    key = "pulses", channel.label, task.entry.reference
+    return task.shared.once(key, lambda: (events.find_events(channel, detect), 0))[0]
 
 
 def _pulse_rate(task: Task) -> list[Series]:
@@ -166,14 +197,96 @@ def _pulse_rate(task: Task) -> list[Series]:
     return [Series(values, "pulse rate", "1/min", unreliable=found.unreliable)]
 
 
-def _transit_time(task: Task) -> list[Series]:
+def _beats_of_named_ecg(task: Task) -> tuple[Events, int]:
     if not task.entry.ecg:
-        raise InputError(task.entry.channel, "the kind ptt needs an ECG", "Add 'ecg: <its label>'")
-    beats, sign = _beats(task, task.prepare("ecg", *task.entry.ecg))
+        cause = f"the kind {task.entry.kind} needs an ECG"
+        raise InputError(task.entry.channel, cause, "Add 'ecg: <its label>'")
+    return _beats(task, task.prepare("ecg", *task.entry.ecg), ())
+
+
+def _transit_time(task: Task) -> list[Series]:
+    beats, sign = _beats_of_named_ecg(task)
     pulses = _pulses(task, task.channel())
     values = rates.transit_time(beats, pulses, task.grid)
     unreliable = beats.unreliable + pulses.unreliable
     return [Series(values, "pulse transit time", "s", polarity=sign, unreliable=unreliable)]
+
+
+def _transit_to_foot(task: Task) -> list[Series]:
+    beats, sign = _beats_of_named_ecg(task)
+    pulses = _pulses(task, task.channel("ppg"))
+    lead = measured(task.channel(), pulses.times, ppg_shape.measure, ["lead"])["lead"]
+    feet = np.sort((pulses.times - lead)[np.isfinite(lead)])
+    values = rates.transit_to_foot(beats, Events(feet, pulses.gaps), task.grid)
+    unreliable = beats.unreliable + pulses.unreliable
+    return [Series(values, TRANSIT_TO_FOOT, "s", polarity=sign, unreliable=unreliable)]
+
+
+def _breathing_from_ecg(task: Task) -> list[Series]:
+    channel = task.channel()
+    beats, sign = _beats(task, channel, task.entry.reference)
+    heights = measured(channel, beats.times, edr.measure, ["height"])["height"]
+    found = edr.breaths(beats, heights, judge=task.parameters.mask)
+    bounds = rates.BREATH_INTERVALS if task.parameters.mask else None
+    values = rates.event_rate(found, task.grid, bounds)
+    share = sum(stop - start for start, stop in found.unreliable) / channel.duration
+    doubt = ""
+    if share > _NOTABLE:
+        doubt = (
+            f"is masked for {share:.0%} of the time, in which the QRS complexes show no rhythm of "
+            "breathing. Choose another lead, or a channel that measures breathing"
+        )
+    return [Series(values, EDR, "1/min", polarity=sign, unreliable=beats.unreliable, doubt=doubt)]
+
+
+def _ecg_shape(task: Task) -> list[Series]:
+    channel = task.channel()
+    events.require_rate(channel, 100, "the shape of an ECG")
+    found, sign = _beats(task, channel, task.entry.reference)
+    if task.listing1 and task.parameters.ecg_polarity == "detected":
+        sign = events.ecg_sign(channel)  # its beats were found before the calibration
+    upright = replace(channel, load=lambda a, b: sign * channel.load(a, b))
+    series = _shapes(task, upright, found, ecg_shape.measure, ecg_shape.MEASURES, "ECG shape")
+    return [replace(one, polarity=sign) for one in series]
+
+
+def _ppg_shape(task: Task) -> list[Series]:
+    found = _pulses(task, task.channel("ppg"))
+    return _shapes(task, task.channel(), found, ppg_shape.measure, ppg_shape.MEASURES, "PPG shape")
+
+
+def _shapes(
+    task: Task,
+    channel: Channel,
+    found: Events,
+    measure: Measure,
+    known: Mapping[str, tuple[str, str]],
+    quantity: str,
+) -> list[Series]:
+    series = []
+    for name, by_beat in measured(
+        channel, found.times, measure, task.entry.chosen_measures
+    ).items():
+        words, unit = known[name]
+        values = rates.beat_series(found, by_beat, task.grid, mask=task.parameters.mask)
+        unit = unit.format(channel.unit or "a.u.")
+        series.append(Series(values, quantity, unit, unreliable=found.unreliable, measure=words))
+    return series
+
+
+def _amplitude(task: Task) -> list[Series]:
+    channel, names = task.channel(), task.entry.chosen_measures
+    rows = windowed.amplitudes(channel, task.parameters, names)
+    return [
+        Series(values, "amplitude", channel.unit, measure=name)
+        for name, values in zip(names, rows, strict=True)
+    ]
+
+
+def _trend(task: Task) -> list[Series]:
+    channel, seconds = task.channel(), task.entry.seconds or TREND_SECONDS
+    values = windowed.trend(channel, task.parameters.feature_step, seconds)
+    return [Series(values, "trend", f"{channel.unit or 'a.u.'}/s")]
 
 
 def _envelope(task: Task) -> list[Series]:
@@ -200,6 +313,12 @@ KINDS = {
     "resp": Kind(_breathing_rate, "respiration", flat_seconds=10, clipping=False),
     "ppg": Kind(_pulse_rate, "heart", "Pulse", flat_seconds=2, clipping=False),
     "ptt": Kind(_transit_time, "heart", "PTT", flat_seconds=2, clipping=False),
+    "ptt_foot": Kind(_transit_to_foot, "heart", "PTT foot", flat_seconds=2),
+    "edr": Kind(_breathing_from_ecg, "respiration", "EDR", flat_seconds=2, clipping=False),
+    "ecg_shape": Kind(_ecg_shape, "heart", "ECG", flat_seconds=2, clipping=False),
+    "ppg_shape": Kind(_ppg_shape, "heart", "PPG", flat_seconds=2),
     "envelope": Kind(_envelope, None, "{label} envelope"),
+    "amplitude": Kind(_amplitude, None, "{label}"),
+    "trend": Kind(_trend, None, "{label} trend", flat_seconds=None),
     "raw": Kind(_raw, None, "{label}", flat_seconds=None),
 }

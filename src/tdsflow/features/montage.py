@@ -8,12 +8,25 @@ import yaml
 from pydantic import Field, model_validator
 
 from tdsflow.errors import InputError, suggest
+from tdsflow.features import ecg_shape, ppg_shape
+from tdsflow.features.windowed import AMPLITUDES
 from tdsflow.files import PathLike
 from tdsflow.parameters import Band, Bands
 from tdsflow.schema import Closed
 from tdsflow.text.yaml_file import read_yaml
 
-_OWN_KEYS = {"bands": "eeg", "band": "envelope", "ecg": "ptt"}
+_OWN_KEYS = {
+    "bands": ["eeg"],
+    "band": ["envelope"],
+    "ecg": ["ptt", "ptt_foot"],
+    "measures": ["ecg_shape", "ppg_shape", "amplitude"],
+    "seconds": ["trend"],
+}
+MEASURES: dict[str, list[str]] = {  # the first of each kind is its default
+    "ecg_shape": list(ecg_shape.MEASURES),
+    "ppg_shape": list(ppg_shape.MEASURES),
+    "amplitude": list(AMPLITUDES),
+}
 System = Literal["heart", "respiration", "chin", "leg", "muscle", "eye", "brain", "other"]
 
 
@@ -25,7 +38,7 @@ class Entry(Closed):
     kind: str
     """An entry of `tdsflow.features.kinds.KINDS`."""
     name: str | None = Field(None, min_length=1)
-    """The node's name. For EEG, what is added to the names of the bands."""
+    """The node's name. For bands and measures, what is added to the name of each."""
     system: System | None = None
     """The organ system, where the kind and the name do not tell."""
     aliases: tuple[str, ...] = ()
@@ -39,14 +52,30 @@ class Entry(Closed):
     band: Band | None = None
     """For `envelope`: the band to filter to first."""
     ecg: tuple[str, ...] = ()
-    """For `ptt`: the ECG channel, or its possible labels."""
+    """For `ptt` and `ptt_foot`: the ECG channel, or its possible labels."""
+    measures: tuple[str, ...] = ()
+    """For `ecg_shape`, `ppg_shape` and `amplitude`: what to measure, each as a node."""
+    seconds: float | None = Field(None, gt=0, allow_inf_nan=False)
+    """For `trend`: the span over which the slope is fitted; 10 s if it is not given."""
 
     @model_validator(mode="after")
     def _keys_fit_kind(self) -> Self:
-        for key, kind in _OWN_KEYS.items():
-            if getattr(self, key) and self.kind != kind:
-                raise InputError("", f"'{key}' belongs to the kind {kind}", "Remove it")
+        for key, kinds in _OWN_KEYS.items():
+            if getattr(self, key) and self.kind not in kinds:
+                cause = f"'{key}' belongs to the kind {' or '.join(kinds)}"
+                raise InputError("", cause, "Remove it")
+        for name in self.measures:
+            if name not in MEASURES[self.kind]:
+                cause = f"the kind {self.kind} has no measure '{name}'"
+                raise InputError("", cause, suggest(name, MEASURES[self.kind]))
+            if self.measures.count(name) > 1:
+                raise InputError("", f"the measure '{name}' is named twice", "Remove one")
         return self
+
+    @property
+    def chosen_measures(self) -> tuple[str, ...]:
+        """The measures that were named, or else the default of the kind, if it has any."""
+        return self.measures or tuple(MEASURES.get(self.kind, [])[:1])
 
 
 Montage = tuple[Entry, ...]
@@ -71,7 +100,7 @@ def load_montage(montage: MontageLike, kinds: Mapping[str, object]) -> Montage:
             if kind not in kinds:
                 cause = f"its kind '{fields['kind']}' is unknown" if kind else "it has no kind"
                 raise InputError(where, cause, suggest(kind, kinds))
-            for key in ("aliases", "reference", "ecg"):
+            for key in ("aliases", "reference", "ecg", "measures"):
                 if isinstance(fields.get(key), str):
                     fields[key] = [fields[key]]
             entries.append(Entry.parse(fields | {"channel": channel, "kind": kind}, where))

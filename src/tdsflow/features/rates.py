@@ -17,6 +17,8 @@ BREATH_INTERVALS = (0.6, 60.0)  # an apnoea is physiology, and must stay
 _ROUNDING = 1e-9  # s; an interval on a bound is plausible wherever in the night it lies
 _HELD_INTERVALS = 4  # how long a rate holds before the first event and after the last
 _LONGEST_TRANSIT = 1.0  # s
+_SHORTEST_TO_FOOT = 0.1  # s; the heart has hardly begun to eject by then
+_BRIDGED_BEATS = 2  # in a row that have no value; one missing value costs minutes of verdicts
 _SPLINE_MARGIN = 64  # samples; a cubic spline forgets its edge by a factor of 4 with each
 
 
@@ -73,6 +75,27 @@ def transit_time(beats: Events, pulses: Events, grid: Array) -> Array:
     )
     both = Events(beats.times, beats.gaps + pulses.gaps)
     return _between_events(beats.times[:-1], transit, both, grid, 2 * BEAT_INTERVALS[1])
+
+
+def transit_to_foot(beats: Events, feet: Events, grid: Array) -> Array:
+    """Seconds from each R peak to the first foot of a pulse that it can have caused."""
+    earlier = Events(feet.times - _SHORTEST_TO_FOOT, feet.gaps)
+    return transit_time(beats, earlier, grid) + _SHORTEST_TO_FOOT
+
+
+def beat_series(events: Events, values: Array, grid: Array, *, mask: bool) -> Array:
+    """A value for each beat, placed at that beat and interpolated linearly."""
+    values = values.copy()
+    for start, stop in events.gaps:
+        values[np.searchsorted(events.times, start) : np.searchsorted(events.times, stop)] = np.nan
+    kept = np.flatnonzero(np.isfinite(values))
+    times = events.times[kept]
+    gaps = list(events.gaps)
+    if mask:
+        steps = np.diff(kept)
+        apart = (steps > _BRIDGED_BEATS + 1) | (np.diff(times) > steps * BEAT_INTERVALS[1])
+        gaps += zip(times[:-1][apart], times[1:][apart], strict=True)
+    return _between_events(times, values[kept], Events(times, tuple(gaps)), grid, BEAT_INTERVALS[1])
 
 
 def listing1_rate(

@@ -1,4 +1,4 @@
-"""Features of short sliding windows: band power, variance, envelope, and the channel as it is."""
+"""Features of short sliding windows: band power, variance, amplitude, trend, and plain means."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -97,6 +97,36 @@ def _bins_of(
 def variance(channel: Channel, parameters: Parameters) -> Array:
     """Population variance."""
     return _slide(channel, parameters, lambda windows: windows.var(axis=1))
+
+
+AMPLITUDES: dict[str, Callable[[Array], Array]] = {  # of windows less their means
+    "rms": lambda windows: windows.std(axis=1),
+    "rectified": lambda windows: np.abs(windows).mean(axis=1),
+    "peak": lambda windows: np.abs(windows).max(axis=1),
+}
+
+
+def amplitudes(channel: Channel, parameters: Parameters, names: Sequence[str]) -> Array:
+    """By measure and time: how far the samples of each window lie from their mean."""
+
+    def reduce(windows: Array) -> Array:
+        windows = windows - windows.mean(axis=1, keepdims=True)
+        return np.column_stack([AMPLITUDES[name](windows) for name in names])
+
+    return _slide(channel, parameters, reduce)
+
+
+def trend(channel: Channel, step: float, seconds: float) -> Array:
+    """The least-squares slope of the resampled channel, within half of `seconds` of each time."""
+    values = resampled(channel, step)
+    half = math.floor(round(seconds / (2 * step), 9))
+    if not 0 < half < len(values) / 2:
+        cause = f"a trend over {seconds:g} s needs 3 to {len(values)} values, one every {step:g} s"
+        raise InputError(channel.label, cause, "Change 'seconds' in the montage")
+    times = np.arange(-half, half + 1) * step
+    # Summed from differences, a constant gives exactly zero and is seen to be flat.
+    weights = -np.cumsum(times)[:-1] / (times @ times)
+    return np.pad(np.correlate(np.diff(values), weights), half, constant_values=np.nan)
 
 
 def resampled(channel: Channel, step: float) -> Array:

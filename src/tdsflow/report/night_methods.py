@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 import yaml
 
 from tdsflow.artefacts import opened, read_attributes
+from tdsflow.features import ecg_shape, ppg_shape
 from tdsflow.features.dataset import BEAT_TIMES
+from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT, TREND_SECONDS
+from tdsflow.features.montage import MEASURES
 from tdsflow.features.rates import BEAT_INTERVALS, BREATH_INTERVALS
 from tdsflow.parameters import least_verdicts
 from tdsflow.report.prose import listed
@@ -16,6 +19,8 @@ from tdsflow.report.prose import listed
 Row = Mapping[str, Any]
 _NEUROKIT = "NeuroKit2 (Makowski et al., 2021)"
 _MEANS = {"envelope": "Hilbert envelope", "as recorded": "signal itself"}
+_AMPLITUDES = {"rms": "root mean square", "rectified": "mean", "peak": "maximum"}
+_OF_WAVES = {EDR, TRANSIT_TO_FOOT, "ECG shape", "PPG shape"}
 
 
 class Made(NamedTuple):
@@ -129,6 +134,20 @@ def _derivation(quantity: str, used: Row, made: Made) -> str:
         )
     if quantity == "pulse transit time":
         return "Pulse transit time ran from each R peak to the next pulse peak."
+    if quantity in _OF_WAVES:
+        return _of_waves(quantity, made)
+    if quantity == "amplitude":
+        measures = listed(_AMPLITUDES[name] for name in _measures("amplitude", made))
+        return (
+            f"The amplitude of {listed(made.channels[quantity])} was the {measures} of the "
+            f"absolute deviations from the mean in {used['feature_window']:g} s windows."
+        )
+    if quantity == "trend":
+        spans = [e.get("seconds", TREND_SECONDS) for e in made.entries if e["kind"] == "trend"]
+        return (
+            f"The trend of {listed(made.channels[quantity])} was its least-squares slope over "
+            f"{listed(f'{seconds:g} s' for seconds in spans)}."
+        )
     what = _MEANS.get(quantity, quantity)
     if quantity == "envelope":
         bands = ["{:g}–{:g} Hz".format(*e["band"]) for e in made.entries if e.get("band")]
@@ -136,19 +155,49 @@ def _derivation(quantity: str, used: Row, made: Made) -> str:
     return f"The {what} was taken of {listed(made.channels[quantity])}."
 
 
+def _measures(kind: str, made: Made) -> list[str]:
+    entries = [entry for entry in made.entries if entry["kind"] == kind]
+    return [name for entry in entries for name in entry.get("measures", MEASURES[kind][:1])]
+
+
+def _of_waves(quantity: str, made: Made) -> str:
+    if quantity == EDR:
+        return (
+            "Breathing rate was derived from the ECG, as the inverse intervals between troughs of "
+            f"the beat-to-beat height of the QRS complexes that {_NEUROKIT} detected."
+        )
+    if quantity == TRANSIT_TO_FOOT:
+        return (
+            "Pulse transit time to the foot ran from each R peak to the foot of its pulse, found "
+            "by intersecting tangents."
+        )
+    if quantity == "ECG shape":
+        words = [ecg_shape.MEASURES[name][0] for name in _measures("ecg_shape", made)]
+        waves = "typical beat of the ECG (0.5–40 Hz)"
+    else:
+        words = [ppg_shape.MEASURES[name][0] for name in _measures("ppg_shape", made)]
+        waves = "pulse of the photoplethysmogram (below 10 Hz)"
+    return (
+        f"In each {waves}, as detected with {_NEUROKIT}, we measured the {listed(words)}, and "
+        "interpolated linearly between beats."
+    )
+
+
 def _masking(used: Row, made: Made) -> str:
     if not used["mask"]:
         return "No artefacts were masked."
     found, masked = set(made.channels), []
-    if not found or found - {BEAT_TIMES, "as recorded"}:
+    if not found or found - {BEAT_TIMES, "as recorded", "trend"}:
         masked.append("flat signal")
-    if found & {"band power", "variance", "envelope"}:
+    if found & {"band power", "variance", "envelope", "amplitude", *_OF_WAVES}:
         masked.append("clipped signal (except where only timing was used)")
-    if found & {"heart rate", "pulse rate"} and _is_revised(used):
+    if found & {"heart rate", "pulse rate", *_OF_WAVES} and _is_revised(used):
         masked.append("stretches of unreliable beats")
     if found & {"heart rate", "pulse rate", BEAT_TIMES}:
         masked.append("beat intervals outside {:g}–{:g} s".format(*BEAT_INTERVALS))
-    if "breathing rate" in found:
+    if EDR in found:
+        masked.append("derived breathing where the QRS heights showed no rhythm")
+    if found & {"breathing rate", EDR}:
         masked.append("breath intervals outside {:g}–{:g} s".format(*BREATH_INTERVALS))
     if not found:
         return "Artefacts, such as flat signal, were masked."
