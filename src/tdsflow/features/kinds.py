@@ -242,9 +242,8 @@ def _breathing_from_ecg(task: Task) -> list[Series]:
 def _ecg_shape(task: Task) -> list[Series]:
     channel = task.channel()
     events.require_rate(channel, 100, "the shape of an ECG")
-    found, sign = _beats(task, channel, task.entry.reference)
-    if task.listing1 and task.parameters.ecg_polarity == "detected":
-        sign = events.ecg_sign(channel)  # its beats were found before the calibration
+    found, _ = _beats(task, channel, task.entry.reference)
+    sign = events.ecg_sign(channel)  # the measures need it upright, however its beats were found
     upright = replace(channel, load=lambda a, b: sign * channel.load(a, b))
     series = _shapes(task, upright, found, ecg_shape.measure, ecg_shape.MEASURES, "ECG shape")
     return [replace(one, polarity=sign) for one in series]
