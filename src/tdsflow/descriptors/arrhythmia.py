@@ -28,10 +28,11 @@ def fitted_wave(stretches: list[Stretch]) -> tuple[float, float] | None:
 
 
 def breath_turns(stretch: Stretch, crest: float) -> Array:
-    """The times at which the fitted interval is longest, shortest, longest, and so on."""
+    """The times at which the fitted wave's longest interval ends, its shortest, and so on."""
     phase = np.maximum.accumulate(stretch.phase) - crest
     halves = np.arange(2 * np.ceil(phase[0]), 2 * np.floor(phase[-1]) + 1) / 2
-    return np.asarray(np.interp(halves, phase, stretch.times))
+    middles = np.interp(halves, phase, stretch.times)
+    return np.asarray(middles + np.diff(stretch.beats).mean() / 2)
 
 
 def peak_to_trough(beats: Array, turns: Array) -> Array:

@@ -16,7 +16,7 @@ class HeartAndBreathing(Closed):
 
     breathing: Texts = []
     """Breathing nodes or their channels, best first; by default the montage's first with data."""
-    band: tuple[PositiveFloat, PositiveFloat] = (0.1, 1.0)
+    band: tuple[PositiveFloat, PositiveFloat] = (0.05, 1.0)
     """Hz that are kept of the breathing before its phase is taken."""
     window: float = Field(30, ge=10, le=600)
     """Seconds around a beat over which the synchrogram's lines must be level (τ)."""

@@ -30,7 +30,7 @@ class Screen:
 
     def __init__(self, stretches: list[Stretch], options: HeartAndBreathing) -> None:
         self.options = options
-        self.stretches = []
+        self.stretches: list[Stretch] = []
         half, count = options.window / 2, 0
         windows = [np.empty((4, 0), int)]
         for stretch in stretches:
