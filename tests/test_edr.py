@@ -3,11 +3,12 @@ import pandas as pd
 import pytest
 import scipy.signal
 import wfdb
+from helpers import strength_result
 from planted_waves import P, R, S, T, beat_times, extract, waves
 
 import tdsflow
 from tdsflow import TdsflowWarning
-from tdsflow.timedelay.scopes import sensors_of
+from tdsflow.timedelay.scopes import scopes, sensors_of
 
 SECONDS = 400
 TIME = np.arange(SECONDS)
@@ -104,3 +105,9 @@ def test_real_breathing_is_recovered(data, record):
     assert np.isnan(found).mean() < 1 / 3
     assert np.nanmedian(abs(found - truth)) < 2
     assert pd.Series(found).corr(pd.Series(truth)) > 0.8
+
+
+def test_heart_rate_and_breathing_from_one_ecg_are_no_link_between_systems():
+    result = strength_result({"all": {}}, ["HR", "EDR", "Resp"], ["heart", *["respiration"] * 2])
+    result = result.assign_coords(sensor=("source", ["ECG", "ECG", "Flow"]))
+    assert scopes(result)["between systems"].tolist() == [False, True, False]

@@ -34,10 +34,13 @@ def same_sensor(result: xr.Dataset) -> Array:
 
 
 def same_system(result: xr.Dataset) -> Array:
-    """By source and target. Each sensor of the system `other` counts as a system of its own."""
+    """By source and target. Each sensor of the system `other` counts as a system of its own.
+
+    Nodes of one sensor always count as one system, like heart rate and breathing from one ECG.
+    """
     systems = result["system"].values
     alike = systems[:, None] == systems
-    return np.asarray(alike & ((systems != "other") | same_sensor(result)))
+    return np.asarray((alike & (systems != "other")) | same_sensor(result))
 
 
 def scopes(result: xr.Dataset) -> dict[str, Array]:
