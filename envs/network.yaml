@@ -57,6 +57,7 @@ dependencies:
       - pywavelets==1.9.0
       - pyyaml==6.0.5
       - requests==2.34.2
+      - ruptures==1.1.10
       - scikit-learn==1.9.1
       - scipy==1.17.1
       - setuptools==81.0.0

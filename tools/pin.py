@@ -23,7 +23,7 @@ ENVIRONMENTS = {
     "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "requests", "tenacity", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),
     "figures": (*_CORE, "matplotlib", "numba", "openpyxl", "plotly", "scipy", "statsmodels"),
-    "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba"),
+    "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba", "ruptures"),
     "report": (*_CORE, "ipykernel", "mistune", "papermill", "plotly"),
 }
 _HEAD = """\

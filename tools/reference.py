@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import yaml
@@ -25,15 +26,19 @@ _COVARIATES = (
 
 
 def _rows(model: type[BaseModel], prefix: str = "") -> str:
-    lines = []
+    return "| Key | Default | Meaning |\n|---|---|---|\n" + "".join(_lines(model, prefix))
+
+
+def _lines(model: type[BaseModel], prefix: str) -> Iterator[str]:
     for key, field in model.model_fields.items():
-        if isinstance(field.default, BaseModel) or (model is Sample and key not in COLUMNS):
-            continue
-        text = "needed" if field.is_required() else json.dumps(field.default).replace('"', "")
-        shown = text if field.is_required() else "" if field.default is None else f"`{text}`"
-        shown = "all 25" if key == "records" else shown
-        lines.append(f"| `{prefix}{key}` | {shown} | {field.description} |\n")
-    return "| Key | Default | Meaning |\n|---|---|---|\n" + "".join(lines)
+        if isinstance(field.default, BaseModel):
+            if model is not Config:  # whose sections have tables of their own
+                yield from _lines(type(field.default), f"{prefix}{key}.")
+        elif model is not Sample or key in COLUMNS:
+            text = "needed" if field.is_required() else json.dumps(field.default).replace('"', "")
+            shown = text if field.is_required() else "" if field.default is None else f"`{text}`"
+            shown = "all 25" if key == "records" else shown
+            yield f"| `{prefix}{key}` | {shown} | {field.description} |\n"
 
 
 def _configuration() -> str:
