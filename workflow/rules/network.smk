@@ -1,5 +1,8 @@
 # The target network: structure and dynamics of one method's networks, and what each node does.
 
+WITH_STATES = plan.cohorts if settings.network.shares_states else []
+WITH_FORESTS = plan.cohorts if settings.network.forests else []
+
 
 rule network_night:
     """A recording's graphs, their measures, and its states."""
@@ -24,6 +27,7 @@ rule network_night:
         network=settings.network.analysis,
         method=settings.network.method,
         window=settings.network.window,
+        keep_windows=settings.network.shares_states or settings.network.forests,
         options=settings.coupling,
         surrogates=settings.significance.surrogates if settings.network.is_tested else 0,
         formats=settings.figures.formats,
@@ -32,11 +36,56 @@ rule network_night:
         "../scripts/network.py"
 
 
+rule network_states:
+    """States that are fitted over the cohort, and each night's measures under them."""
+    input:
+        summary=SUMMARY,
+        nights=plan.sleepers("network.nc"),
+    output:
+        artefact=f"{COHORT}/network/shared_states.nc",
+        table=f"{COHORT}/network/shared_states.csv",
+        folder=directory(f"{COHORT}/network/shared_states"),
+    log:
+        f"{COHORT_LOG}/network_states.log",
+    conda:
+        "../../envs/network.yaml"
+    resources:
+        **plan.needs(megabytes=(3000, 1), minutes=(15, 0.1)),
+    params:
+        network=settings.network.analysis,
+        formats=settings.figures.formats,
+        seed=settings.seed,
+    script:
+        "../scripts/network_states.py"
+
+
+rule network_forests:
+    """Which links and descriptors tell each two stages apart, in held-out subjects."""
+    input:
+        summary=SUMMARY,
+        nights=plan.sleepers("network.nc"),
+        descriptors=f"{COHORT}/network/descriptors.csv",
+    output:
+        accuracy=f"{COHORT}/network/forest_accuracy.csv",
+        importance=f"{COHORT}/network/forest_importance.csv",
+    log:
+        f"{COHORT_LOG}/network_forests.log",
+    conda:
+        "../../envs/network.yaml"
+    resources:
+        **plan.needs(megabytes=(2000, 5), minutes=(15, 0.2)),
+    params:
+        seed=settings.seed,
+    script:
+        "../scripts/network_forests.py"
+
+
 rule network_summary:
     """One tidy table of each kind for the cohort, its transitions, and ICCs between nights."""
     input:
         summary=SUMMARY,
         nights=plan.sleepers("network.nc", "network.csv", "descriptors.csv"),
+        shared=only(WITH_STATES, *of_cohort("network/shared_states.csv")),
     output:
         measures=f"{COHORT}/network/measures.csv",
         descriptors=f"{COHORT}/network/descriptors.csv",
@@ -60,6 +109,8 @@ use rule report as network_report with:
         SUMMARY,
         rules.network_summary.output,
         only(plan.with_contrasts, *of_cohort("network/contrasts.csv", "network/contrasts.json")),
+        only(WITH_STATES, *rules.network_states.output),
+        only(WITH_FORESTS, *rules.network_forests.output),
         plan.sleepers("network"),
         notebooks=plan.notebooks("network"),
         template=plan.shipped("notebooks/page.html"),
@@ -72,6 +123,8 @@ use rule report as network_report with:
             "preset": settings.preset,
             "method": settings.network.method,
             "window": settings.network.window,
+            "states_over": settings.network.states_over,
+            "forests": settings.network.forests,
             "alpha": settings.significance.alpha,
             "descriptors": settings.descriptors.model_dump(),
         },

@@ -22,7 +22,7 @@ from tdsflow.network.structure import (
     measures_of_kept,
     threshold_names,
 )
-from tdsflow.network.weights import stage_weights, units_of, window_weights
+from tdsflow.network.weights import stage_weights, units_of
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night
 from tdsflow.provenance import described, marked
@@ -46,12 +46,14 @@ def main(job: Job) -> None:
             weight=(MATRIX, stage_weights(result), described("weight", units)),
             kept=(("threshold", *MATRIX), [*kept.values()], described("weight if chosen", units)),
         )
-        night.store("network", network)
+        # The windows' weights are large, and only the cohort's states and forests read them.
+        unused = [] if job.params.keep_windows else ["window_weight"]
+        night.store("network", network.drop_vars(unused))
         table = pd.concat([measures_of_kept(result, kept, options), sequence_rows(network)])
         write_csv(marked(table, network), job.output.table)
 
         folder, formats = Path(job.output.folder), {"png", *night.choices.formats}
-        save(plot_dynamics(network, window_weights(result)), folder / "night", formats)
+        save(plot_dynamics(network, network["window_weight"].values), folder / "night", formats)
         if "state" in network.dims:
             save(plot_states(network), folder / "states", formats)
         stages = result["stage"].values.tolist()

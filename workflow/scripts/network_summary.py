@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.artefacts import opened
+from tdsflow.cohort.measure_repeatability import measure_repeatability
 from tdsflow.cohort.pooling import stage_means
 from tdsflow.cohort.repeatability import repeatability
 from tdsflow.cohort.selection import node_of_beats
@@ -36,6 +37,7 @@ DRAWN = (
     "lyapunov",
     "determinism",
 )
+_OF_A_MEASURE = ("stage", "measure", "node", "other", "value")
 
 
 def main(job: Job) -> None:
@@ -61,6 +63,7 @@ def networks(job: Job, folder: Path, formats: set[str]) -> xr.Dataset:
     """Write all that rests on links, and return its origin."""
     nights = analysed(job)
     origin, events, links = nights.origin("network"), [], []
+    shared = read_csv(job.input.shared[0]) if job.input.shared else None
 
     def measures() -> Iterator[pd.DataFrame]:
         """Gather the events and links too, so that no network is computed twice."""
@@ -70,13 +73,20 @@ def networks(job: Job, folder: Path, formats: set[str]) -> xr.Dataset:
             else:
                 network = nights.read("network", sample.id)
                 table = stored_table(nights, sample, "network.csv")
+            if shared is not None:
+                rows = shared[shared["id"] == sample.id][[*_OF_A_MEASURE]]
+                table = pd.concat([table, rows], ignore_index=True)
             own = event_table(network).assign(subject=sample.who)
             events.append(own.set_index("subject", append=True))
             links.append(of_night(link_table(network, ["weight"]), sample, network))
             yield of_night(table, sample, network)
 
     write_csv(measures(), job.output.measures)
-    write_csv(marked(repeatability(pd.concat(links, ignore_index=True)), origin), job.output.icc)
+    iccs = marked(repeatability(pd.concat(links, ignore_index=True)), origin)
+    if shared is not None:
+        ids = [sample.id for sample in nights.samples]
+        iccs = pd.concat([iccs, marked(measure_repeatability(shared, ids), origin)])
+    write_csv(iccs, job.output.icc)
 
     pooled = pd.concat(events)
     changes = reorganisation(pooled)

@@ -6,6 +6,7 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -34,6 +35,7 @@ from tdsflow.timedelay.links import upper
 
 _MOST_LINKS = 60
 _MOST_NODES = 20  # with more, lines cannot be told apart, and nodes are named in blocks
+_MOST_NIGHTS = 40
 _MOST_TRANSITIONS = 9
 
 
@@ -111,22 +113,22 @@ def _draw_links(axis: Axes, edges: Array, links: Array) -> None:
     axis.set_title("links (darker is stronger)", loc="left", fontsize=9, y=1, pad=3)
 
 
-def plot_states(dynamics: xr.Dataset) -> Figure:
-    """Each state's mean network, and the index that chose their number."""
+def plot_states(dynamics: xr.Dataset, noun: str = "state") -> Figure:
+    """Each state's mean network, and the index that chose their number, for a night or a cohort."""
     nodes = dynamics["source"].values.tolist()
     means = dynamics["prototype"]
     validity, states = dynamics["validity"], dynamics["window_state"]
     index, top = words("states", validity.attrs["long_name"]), float(means.max())
-    titles = [
-        f"state {number} ({float((states == number).sum() / states.count()):.0%} of windows)"
-        for number in means["state"].values
-    ]
+    # A cohort's shares weigh its subjects alike, which a count of its windows would not.
+    shares = dynamics.get("share", (states == means["state"]).sum("window") / states.count())
+    titles = [f"{noun} {i} ({share:.0%} of windows)" for i, share in enumerate(shares.values, 1)]
+    what = f"Network {noun}s" if noun == "state" else f"{noun.capitalize()}s"
     if len(nodes) > _MOST_NODES:
         tried = zip(validity["n_states"].values, validity.values, strict=True)
         note = f"{index} by number of states: {'; '.join(f'{n}: {v:.2f}' for n, v in tried)}."
         shown = [Panel(*panel) for panel in zip(titles, means.values, strict=True)]
         scale = Scale(_weight_label(means), (0, top), open_ended=False, numbers=None)
-        return plot_blocks(heading(dynamics, "Network states"), dynamics, shown, scale, note)
+        return plot_blocks(heading(dynamics, what), dynamics, shown, scale, note)
     size = 0.85 * panel_size(len(nodes))
     figure, axes = panels(len(means) + 1, size, size, columns=3)
     for axis, state, title in zip(axes, means.values, titles, strict=False):
@@ -138,7 +140,31 @@ def plot_states(dynamics: xr.Dataset) -> Figure:
     axes[-1].plot(len(means), validity.min(), "o", color=RED)
     axes[-1].set(xlabel="number of states", ylabel=index, xticks=validity["n_states"])
     axes[-1].set_box_aspect(1)
-    return titled(figure, dynamics, "Network states")
+    return titled(figure, dynamics, what)
+
+
+def plot_shared_nights(shared: xr.Dataset) -> Figure:
+    """A row for each night of a cohort, in the colours of the shared states."""
+    ids, count = shared["id"].values.tolist(), shared.sizes["state"]
+    figure, (axis,) = panels(1, 9, 1.2 + 0.17 * min(len(ids), _MOST_NIGHTS))
+    hours = shared["window"].values / 3600
+    image = axis.imshow(
+        shared["window_state"].values,
+        colormaps["viridis"].resampled(count),
+        vmin=0.5,
+        vmax=count + 0.5,
+        aspect="auto",
+        extent=(hours[0], 2 * hours[-1] - hours[-2], len(ids) - 0.5, -0.5),
+        interpolation="nearest",
+    )
+    axis.set(facecolor="#dddddd", xlabel="time from the start of the recording (h)")
+    if len(ids) <= _MOST_NIGHTS:
+        label_ticks(axis.yaxis, ids, 8)
+    else:
+        axis.set(yticks=[], ylabel=f"all {len(ids):,} recordings, by subject")
+    ticks = MaxNLocator(integer=True)
+    figure.colorbar(image, ax=axis, label="shared state", ticks=ticks, pad=0.02)
+    return titled(figure, shared, "Shared states through each night")
 
 
 def plot_transitions(events: pd.DataFrame, changes: pd.DataFrame, origin: xr.Dataset) -> Figure:
