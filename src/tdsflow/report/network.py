@@ -32,12 +32,12 @@ _FIGURES = {
     "night": (
         "Through the night",
         "Time runs to the right, over the hypnogram. Each row at the top is a link, dark while it "
-        "is strong; below are the number of links and the state. Grey stretches lack data.",
+        "is strong; below are the number of links and its own state. Grey stretches lack data.",
     ),
     "states": (
-        "States",
-        "The mean network of each state: the brighter a cell, the stronger that link. The index "
-        "that chose the number of states is best where lowest.",
+        "Own states",
+        "The mean network of each of the night's own states: the brighter a cell, the stronger "
+        "that link. The index that chose the number of states is best where lowest.",
     ),
 }
 _KEPT = (
@@ -130,11 +130,14 @@ def repeatability(results: Results) -> Html:
     if not results.analysed:
         return paragraph(_NO_LINKS)
     found = results.read("network/icc.csv").dropna(subset="icc")
+    if "measure" in found:  # a median over unlike measures would say nothing
+        found = found[found["measure"].isna() | (found["measure"] == "shared_occupancy")]
     if found.empty:
         return paragraph("This needs subjects with two or more nights.")
     kinds = {
         "subject": "a subject's pattern of links",
         "link": "a link's differences between subjects",
+        "measure": "subjects' shares of time in the shared states",
     }
     shown = found.pivot_table("icc", "kind", "stage", "median")
     shown = shown.rename(index=kinds, columns=lambda stage: capital(stage_words(stage)))
@@ -164,7 +167,7 @@ def nights(results: Results) -> Html:
         figures |= {name: (f"Links by {words('threshold', name)}", _KEPT) for name in rules}
         links = [file_link(f"{folder}/{name}.png", text) for name, (text, _) in figures.items()]
         rows.append(
-            {"Recording": link_to(key), "States": n_states}
+            {"Recording": link_to(key), "Own states": n_states}
             | {title("measure", name): value for name, value in states.loc[key].items()}
             | {"Figures": joined(element("small", item) for item in [*links, *notes])}
         )
@@ -172,10 +175,10 @@ def nights(results: Results) -> Html:
             pictures = [gallery.picture(f"{folder}/{n}.png", t) for n, (_, t) in figures.items()]
             shown.append(folded(f"Figures of {key}", *pictures, shown=number == 0))
     caption = (
-        "Each recording's sequence of states. A match is 1 if the states are the scored stages. "
+        "Each recording's sequence of its own states. A match is 1 if they are the scored stages. "
         "A recording's name leads to its own page, which is made together with report.html."
     )
-    whole = {"States", title("measure", "complexity")}
+    whole = {"Own states", title("measure", "complexity")}
     counts = dict.fromkeys(whole & set(rows[0]), "Int64")
     every = results.table(pd.DataFrame(rows).astype(counts), caption, 2)
     if len(rows) > _MOST_UNFOLDED:
@@ -184,7 +187,7 @@ def nights(results: Results) -> Html:
 
 
 def descriptors(results: Results) -> Html:
-    """Heart rate variability in a table, and some other descriptors in a figure."""
+    """Heart rate variability in a table, some descriptors in a figure, and all in folds."""
     table = results.read("network/descriptors.csv")
     beats = table[(table["node"] == "beat intervals") & table["descriptor"].isin(_OF_BEATS)]
     caption = "Heart rate variability; mean over subjects."
@@ -203,5 +206,21 @@ def descriptors(results: Results) -> Html:
         [
             _means(results, beats, {"descriptor": "Measure"}, caption),
             Gallery(results, 2).picture("network/figures/descriptors.png", legend),
+            _each_node(results, table),
         ]
     )
+
+
+def _each_node(results: Results, table: pd.DataFrame) -> Html:
+    """Descriptors and nodes are both many, so each node has its own fold within one."""
+    if table["value"].isna().all():
+        return Html("")
+    caption, folds = "Mean over subjects.", []
+    for node, own in stage_means(table, ["node", "descriptor"]).groupby("node", sort=False):
+        shown = own.droplevel("node").map(rounded).rename_axis("Descriptor")
+        shown = shown.rename(
+            index=lambda name: title("descriptor", name),
+            columns=lambda stage: capital(stage_words(stage)),
+        )
+        folds.append(folded(str(node), results.table(shown.reset_index(), caption)))
+    return folded("All descriptors, node by node", *folds)

@@ -9,7 +9,7 @@ from tdsflow.artefacts import read_attributes
 from tdsflow.cohort.pooling import stage_means
 from tdsflow.figures.words import stage_words, words
 from tdsflow.provenance import recall
-from tdsflow.report import cohort_methods, contrasts
+from tdsflow.report import cohort_methods, contrasts, forests, shared_states
 from tdsflow.report.citations import with_references
 from tdsflow.report.comparison_summary import options_in_words
 from tdsflow.report.html import Html, bullets
@@ -25,7 +25,9 @@ def found(results: Results) -> Html:
     if results.analysed:
         table = results.read("network/measures.csv")
         said += [*_of_graphs(table), *_of_changes(results), *_of_states(table)]
+        said += shared_states.findings(results)
     said += _of_beats(results.read("network/descriptors.csv"))
+    said += forests.findings(results)
     said += contrasts.findings(results, "network/")
     return bullets(said or ["The recordings are too short for a summary by stage."])
 
@@ -84,7 +86,7 @@ def _of_states(table: pd.DataFrame) -> list[str]:
     if match.empty:
         return []
     return [
-        "The states found in the network matched the scored stages with "
+        "Each night's own states matched the scored stages with "
         f"{'a median' if len(match) > 1 else 'an'} adjusted Rand index of {match.median():z.2f}, "
         "where 0 is chance and 1 is a full match."
     ]
@@ -100,7 +102,9 @@ def methods(results: Results) -> Html:
     """What this target adds to the methods in report.html."""
     return with_references(
         _graph_methods(results) if results.analysed else [],
+        shared_states.methods(results),
         _descriptor_methods(results),
+        forests.methods(results),
         cohort_methods.contrasts(results.folder / "network"),
     )
 

@@ -1,0 +1,112 @@
+"""Shared states and forests, from the nights' files to the cohort's tables and the page."""
+
+import json
+import runpy
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, coupled
+
+import tdsflow
+from tdsflow.artefacts import write_artefact
+from tdsflow.cohort import forest_tables
+from tdsflow.files import read_csv
+from tdsflow.network.sequence import sequence_rows
+from tdsflow.network.weights import stage_weights
+from tdsflow.report import forests, network_summary, shared_states
+from tdsflow.report.results import Results
+from tdsflow.timedelay.links import MATRIX
+
+NODE = "<b>$"
+ON = {"states_over": "cohort", "forests": True}
+
+
+class Named(dict):
+    __getattr__ = dict.__getitem__
+
+
+def write_night(folder, rng, n_wake):
+    """`a` is linked to another node for as long as the subject is awake."""
+    folder.mkdir(parents=True)
+    (folder / "stages.txt").write_text("W\n" * n_wake + "N2\n" * (100 - n_wake))
+    series = coupled(rng)
+    series["b"][30 * n_wake :] = rng.standard_normal(3000 - 30 * n_wake)
+    features = tdsflow.load_features({"a": series["a"], NODE: series["b"], "c": series["c"]})
+    result = tdsflow.tds(features, tdsflow.read_hypnogram(folder / "stages.txt"))
+    network = tdsflow.network_dynamics(result, states=[2])
+    network = network.assign(stage=result["stage"].variable, weight=(MATRIX, stage_weights(result)))
+    write_artefact(network.assign_attrs(simulated=1), folder / "network.nc")
+    write_artefact(features.assign_attrs(simulated=1), folder / "features.nc")
+    sequence_rows(network).to_csv(folder / "network.csv", index=False)
+    (folder / "descriptors.csv").write_text("stage,node,descriptor,value,n_samples\nall,a,sd,1,9\n")
+
+
+@pytest.fixture(scope="module")
+def cohort(tmp_path_factory):
+    """Three subjects with two nights each, who are awake for 30, 50 and 70 % of them."""
+    folder, rng, rows = tmp_path_factory.mktemp("cohort"), np.random.default_rng(0), []
+    for n_wake in (30, 30, 50, 50, 70, 70):
+        key = f"night{len(rows)}"
+        write_night(folder / "recordings" / key, rng, n_wake)
+        rows.append({"id": key, "subject": f"={n_wake}", "refused": None, "simulated": True})
+    (folder / "recordings.json").write_text(json.dumps(rows))
+    out = folder / "network"
+    files = {
+        name: out / f"{name}.csv" for name in ("measures", "descriptors", "transitions", "icc")
+    }
+    files |= {name: out / f"forest_{name}.csv" for name in ("accuracy", "importance")}
+    files |= {"artefact": out / "shared_states.nc", "table": out / "shared_states.csv"}
+    job = SimpleNamespace(
+        input=Named(
+            summary=folder / "recordings.json",
+            nights=sorted(folder.glob("recordings/*/network.nc")),
+            shared=[files["table"]],
+            descriptors=files["descriptors"],
+        ),
+        output=Named(files, folder=out / "shared_states"),
+        params=Named(network={"states": [2]}, formats=[], seed=0),
+        wildcards=Named(cohort="study"),
+        config={},
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "library", SimpleNamespace(run=lambda main: main(job)))
+        for step in ("states", "summary", "forests"):
+            runpy.run_path(str(ROOT / f"workflow/scripts/network_{step}.py"))
+    return folder
+
+
+def test_shared_states_reach_the_measures_and_iccs_beside_a_nights_own(cohort):
+    table = read_csv(cohort / "network/measures.csv").query("stage == 'all'")
+    linked = table.query("measure == 'shared_occupancy' and node == 'shared state 2'")
+    np.testing.assert_allclose(linked["value"], [0.3, 0.3, 0.5, 0.5, 0.7, 0.7], atol=0.04)
+    assert set(table.query("measure == 'occupancy'")["node"]) == {"state 1", "state 2"}
+    iccs = read_csv(cohort / "network/icc.csv")
+    assert iccs.columns[-2:].tolist() == ["data", "measure"]
+    assert iccs.query("measure == 'shared_occupancy' and stage == 'all'")["icc"].min() > 0.95
+
+
+def test_the_page_has_the_sections_only_if_they_are_asked_for(cohort):
+    page = shared_states.section(Results(cohort, ON))
+    assert page.count("<img") == 2
+    assert page.count("caption>Simulated data.") == 4
+    assert "needs 10 subjects" in forests.section(Results(cohort, ON))
+    assert "fitted over the cohort by k-means" in shared_states.methods(Results(cohort, ON))[0]
+    assert shared_states.section(Results(cohort, {})) == forests.section(Results(cohort, {})) == ""
+
+
+def test_the_page_names_the_link_that_a_forest_found_as_text(tmp_path, rng):
+    links = pd.MultiIndex.from_tuples([(NODE, "a"), ("a", "c")], names=["node", "other"])
+    differences = pd.DataFrame(rng.normal([-9, 0], 1, (12, 2)), columns=links)
+    question = forest_tables.Question(("light", "wake"), "links", differences)
+    tables = forest_tables.forest_tables([question], 0, trees=10)
+    (tmp_path / "network").mkdir()
+    (tmp_path / "recordings.json").write_text("[]")
+    (tmp_path / "network/descriptors.csv").write_text("node,descriptor,value\n")
+    for name, table in zip(("accuracy", "importance"), tables, strict=True):
+        table.to_csv(tmp_path / f"network/forest_{name}.csv", index=False)
+    results = Results(tmp_path, ON)
+    assert "<td>&lt;b&gt;$ – a</td>" in forests.section(results)
+    assert "light sleep against wake (100 %)" in network_summary.found(results)
