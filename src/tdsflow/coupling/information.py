@@ -1,7 +1,6 @@
 """Mutual information, transfer entropy, and measures of ordinal patterns. All are in nats."""
 
 import math
-from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -22,6 +21,8 @@ from tdsflow.coupling.pairs import (
 )
 from tdsflow.coupling.time_domain import Given
 from tdsflow.errors import InputError
+
+_MOST_CELLS = 24**3  # of a histogram of three patterns; with more, most would be empty
 
 
 class Neighbours(Options):
@@ -97,7 +98,8 @@ def mutual_information(pair: Pair[Array], options: Mutual) -> Estimate:
     if not varies(*rows):
         return UNDEFINED
     if options.bins is None:
-        return Estimate(information(rows[:1], rows[1:], rows[:0], options.neighbours), len(rows[0]))
+        value = information(rows[None, :1], rows[1:], rows[:0], options.neighbours)[0]
+        return Estimate(value, len(rows[0]))
     joint = np.histogram2d(rows[0], rows[1], options.bins)[0]
     return Estimate(_entropy(joint.sum(0)) + _entropy(joint.sum(1)) - _entropy(joint), len(rows[0]))
 
@@ -107,9 +109,8 @@ def _entropy(counts: Array) -> float:
     return float(-shares @ np.log(shares))
 
 
-def _scanned(at: Callable[[int], float], delays: range, count: int, rate: float) -> Estimate:
-    values = [at(delay) for delay in delays]
-    return Estimate(max(values), count, delays[int(np.argmax(values))] / rate)
+def _scanned(values: Array, delays: range, count: int, rate: float) -> Estimate:
+    return Estimate(values.max(), count, delays[int(np.argmax(values))] / rate)
 
 
 def transfer_entropy(pair: Pair[Array], options: Transfer) -> Estimate:
@@ -123,19 +124,15 @@ def transfer_entropy(pair: Pair[Array], options: Transfer) -> Estimate:
     if not varies(*now, *sources):
         return UNDEFINED
     given = np.vstack([past(series, times, 1, options.history) for series in known])
-    rng = np.random.default_rng(0)
-    order = np.arange(len(times))
-    shuffles = []
+    rows = np.arange(len(delays))[:, None] + np.arange(options.source_history)
+    by_delay = sources[rows]
+    values = information(by_delay, now, given, options.neighbours)
     if options.effective:
-        shuffles = [rng.permutation(order) for _ in range(options.shuffles)]
-
-    def at(delay: int) -> float:
-        source = sources[delay - delays[0] :][: options.source_history]
-        value = information(source[:, order], now, given, options.neighbours)
-        chance = [information(source[:, own], now, given, options.neighbours) for own in shuffles]
-        return value - sum(chance) / options.shuffles
-
-    return _scanned(at, delays, len(times), pair.rate)
+        rng = np.random.default_rng(0)
+        for _ in range(options.shuffles):
+            shuffled = by_delay[..., rng.permutation(len(times))]
+            values -= information(shuffled, now, given, options.neighbours) / options.shuffles
+    return _scanned(values, delays, len(times), pair.rate)
 
 
 def symbols(series: Array, layout: Layout, options: Ordinal) -> Array:
@@ -153,20 +150,20 @@ def symbolic_transfer_entropy(pair: Pair[Array], options: Symbolic) -> Estimate:
     times = unbroken(delays[-1], pair.source, pair.target)
     if not varies(times):
         return UNDEFINED
-    now = pair.target[times]
-    before = pair.target[times - 1]
+    source, target = (np.nan_to_num(own).astype(int) for own in (pair.source, pair.target))
+    step = target[times - 1] * size + target[times]
 
-    def uncertainty(known: Array) -> float:
-        _, both = np.unique(known * size + now, return_counts=True)
-        _, alone = np.unique(known, return_counts=True)
+    def uncertainty(codes: Array) -> float:
+        """Of the target's present, which is the last digit of each code, given the others."""
+        if size**3 <= _MOST_CELLS:
+            both = np.bincount(codes, minlength=size**3)
+            return _entropy(both) - _entropy(both.reshape(-1, size).sum(axis=1))
+        both, alone = (np.unique(own, return_counts=True)[1] for own in (codes, codes // size))
         return _entropy(both) - _entropy(alone)
 
-    own = uncertainty(before)
-
-    def at(delay: int) -> float:
-        return own - uncertainty(before * size + pair.source[times - delay])
-
-    return _scanned(at, delays, len(times), pair.rate)
+    source *= size**2
+    left = np.array([uncertainty(source[times - delay] + step) for delay in delays])
+    return _scanned(uncertainty(step) - left, delays, len(times), pair.rate)
 
 
 def ordinal_similarity(pair: Pair[Array], options: Ordinal) -> Estimate:

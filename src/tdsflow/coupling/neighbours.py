@@ -1,5 +1,7 @@
 """Mutual information in nats, by estimator 1 of Kraskov, Stögbauer and Grassberger (2004)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from tdsflow.arrays import Array
@@ -7,74 +9,115 @@ from tdsflow.coupling.pairs import standardised
 from tdsflow.timedelay.simd import compiled
 
 _JITTER = 1e-10  # parts equal values, which the estimator cannot take, and moves no others
+_FIRST_REACH = 96  # points on each side among which neighbours are sought first
 
 
-def information(x: Array, y: Array, given: Array, neighbours: int) -> float:
-    """I(x; y | given), each being rows of samples. `given` may have no rows."""
+def information(sources: Array, y: Array, given: Array, neighbours: int) -> Array:
+    """I(x; y | given) for each x of `sources`, all being rows of samples. `given` may have none."""
+    given = given[np.ptp(given, axis=1) > 0]  # a constant condition is none
+    rows, count = sources.shape[1:]
+    jitter = _jitter(len(given) + rows + len(y), count)
+    of_x = slice(len(given), len(given) + rows)
+    shared = standardised(np.vstack([given, y])) + np.delete(jitter, of_x, axis=0)
+    order = np.argsort(shared[0])
+    own = (standardised(sources) + jitter[of_x]).take(order, axis=-1)
+    digamma = _digammas(max(count, neighbours))
+    sums = _digamma_sums(own, shared.take(order, axis=-1), len(given), neighbours, digamma)
+    return np.asarray(digamma[neighbours] + sums / count)
+
+
+@lru_cache(8)
+def _jitter(rows: int, count: int) -> Array:
+    return _JITTER * np.random.default_rng(0).standard_normal((rows, count))
+
+
+@lru_cache(8)
+def _digammas(most: int) -> Array:
     from scipy.special import digamma
 
-    given = given[np.ptp(given, axis=1) > 0]
-    points = standardised(np.vstack([given, x, y]))
-    points += _JITTER * np.random.default_rng(0).standard_normal(points.shape)
-    if not len(given):  # a constant condition is none
-        points = np.vstack([np.zeros(points.shape[1]), points])
-    points = np.ascontiguousarray(points[:, np.argsort(points[0])])
-    with_x, with_y, alone = digamma(
-        _counts(points, len(points) - len(x) - len(y), len(x), neighbours)
-    )
-    return float(digamma(neighbours) + (alone - with_x - with_y).mean())
+    return np.asarray(digamma(np.arange(most + 1)))
 
 
-@compiled()
-def _reach(points: Array, rows: range, i: int, first: int, out: Array) -> None:
-    """Raise `out` to the maximum-norm distance of point i from the points from `first` on."""
-    for row in rows:
-        own, others = points[row, i], points[row, first:]
-        for j in range(len(out)):
-            out[j] = max(out[j], abs(others[j] - own))
+@compiled(fastmath={"nnan", "nsz"}, inline="always")
+def _kth_least(values: Array, size: int, k: int) -> float:
+    """Among the first `size`. The usual k fits in registers, and then takes no branch."""
+    if k != 4:
+        return np.partition(values[:size], k - 1)[k - 1]
+    a = b = c = d = np.inf
+    for n in range(size):
+        value = values[n]
+        d = min(d, max(c, value))
+        c = min(c, max(b, value))
+        b = min(b, max(a, value))
+        a = min(a, value)
+    return d
 
 
-@compiled()
-def _radius(points: Array, i: int, neighbours: int) -> float:
-    """The distance of point i's k-th neighbour, seeking outwards along the sorted first row."""
-    nearest = np.full(neighbours, np.inf)
-    for direction in (-1, 1):
-        j = i + direction
-        while 0 <= j < points.shape[1] and abs(points[0, j] - points[0, i]) < nearest[-1]:
-            distance = 0.0
-            for row in range(len(points)):
-                distance = max(distance, abs(points[row, j] - points[row, i]))
-            if distance < nearest[-1]:
-                place = neighbours - 1
-                while place > 0 and nearest[place - 1] > distance:
-                    nearest[place] = nearest[place - 1]
-                    place -= 1
-                nearest[place] = distance
-            j += direction
-    return nearest[-1]
+# In these loops indices are unsigned, and no array is sliced or passed on: numba's care for
+# negative indices and its counting of references would take longer than the work itself.
+@compiled(fastmath={"nnan", "nsz"})
+def _digamma_sums(sources: Array, shared: Array, n_given: int, k: int, digamma: Array) -> Array:
+    """For each source, the sum over points of ψ(n given) - ψ(n given, x) - ψ(n given, y).
 
-
-@compiled()
-def _counts(points: Array, n_given: int, n_x: int, neighbours: int) -> Array:
-    """Points within each one's radius, itself included, in (given, x), (given, y) and (given).
-
-    One pass over a slab of the sorted points gives all three, where k-d trees take four searches.
+    Each n counts the points within the k-th neighbour's radius, by the maximum norm. `shared` has
+    the rows of given and of y, sorted by the first. A window along that row doubles until it holds
+    the radius. All sources share its distances, and its few points that can be neighbours.
     """
-    counts, scratch = np.zeros((3, points.shape[1])), np.empty((3, points.shape[1]))
-    for i in range(points.shape[1]):
-        radius = _radius(points, i, neighbours)
-        first = np.searchsorted(points[0], points[0, i] - radius - _JITTER)
-        size = np.searchsorted(points[0], points[0, i] + radius + _JITTER) - first
-        scratch[:, :size] = 0
-        given, x, y = scratch[0, :size], scratch[1, :size], scratch[2, :size]
-        _reach(points, range(n_given), i, first, given)
-        _reach(points, range(n_given, n_given + n_x), i, first, x)
-        _reach(points, range(n_given + n_x, len(points)), i, first, y)
-        with_x = with_y = alone = 0
-        for j in range(size):
-            inside = given[j] < radius
-            with_x += inside & (x[j] < radius)
-            with_y += inside & (y[j] < radius)
-            alone += inside
-        counts[0, i], counts[1, i], counts[2, i] = with_x, with_y, alone
-    return counts
+    n_sources, rows, count = sources.shape
+    sums, pending = np.zeros(n_sources), np.empty(n_sources, np.bool_)
+    given, with_y, with_x = np.zeros(count), np.empty(count), np.empty(count)
+    near, apart, joint = np.empty(count + 1, np.uint64), np.empty(count + 1), np.empty(count)
+    for i in range(count):
+        pending[:] = True
+        reach, left = _FIRST_REACH, n_sources
+        while left:
+            first, last = max(0, i - reach), min(count, i + reach + 1)
+            reach *= 2
+            below = shared[0, i] - shared[0, first - 1] if first else np.inf
+            bound = min(below, shared[0, last] - shared[0, i] if last < count else np.inf)
+            window = range(np.uint64(first), np.uint64(last))
+            for j in window:
+                with_y[j] = 0
+            for row in range(len(shared)):
+                own = shared[row, i]
+                for j in window:
+                    with_y[j] = max(with_y[j], abs(shared[row, j] - own))
+                if row == n_given - 1:
+                    for j in window:
+                        given[j] = with_y[j]
+            size = np.uint64(0)
+            for j in window:
+                near[size], apart[size] = j, with_y[j]
+                size += np.uint64((with_y[j] < bound) & (j != i))
+            if not n_given:  # then x alone bounds its count
+                window = range(np.uint64(count))
+            for m in range(n_sources):
+                if not pending[m]:
+                    continue
+                for n in range(size):
+                    joint[n] = apart[n]
+                for row in range(rows):
+                    own = sources[m, row, i]
+                    for n in range(size):
+                        joint[n] = max(joint[n], abs(sources[m, row, near[n]] - own))
+                inside = 0
+                for n in range(size):
+                    inside += joint[n] < bound
+                if inside < k:
+                    continue
+                pending[m], left = False, left - 1
+                radius = _kth_least(joint, size, k)
+                for j in window:
+                    with_x[j] = given[j]
+                for row in range(rows):
+                    own = sources[m, row, i]
+                    for j in window:
+                        with_x[j] = max(with_x[j], abs(sources[m, row, j] - own))
+                n_alone, n_x, n_y = 0, 0, 1
+                for j in window:
+                    n_alone += given[j] < radius
+                    n_x += with_x[j] < radius
+                for n in range(size):
+                    n_y += apart[n] < radius
+                sums[m] += digamma[n_alone] - digamma[n_x] - digamma[n_y]
+    return sums

@@ -11,7 +11,7 @@ from pydantic import create_model
 
 from tdsflow.arrays import Array, runs
 from tdsflow.coupling import cross_frequency as cross
-from tdsflow.coupling import information, phase, spectral, stability, time_domain
+from tdsflow.coupling import distance, information, phase, spectral, stability, time_domain
 from tdsflow.coupling.model import Estimator
 from tdsflow.coupling.pairs import Layout, Options, pairwise, varies
 from tdsflow.coupling.spectral import of_spectra
@@ -42,7 +42,7 @@ ESTIMATORS: dict[str, Estimator] = {
     ),
     "correlation": _amplitude(pairwise(time_domain.correlation), _PLAIN, signed=True),
     "partial_correlation": _amplitude(
-        pairwise(time_domain.partial_correlation), time_domain.Partial.at_rate, signed=True
+        time_domain.partial_correlation, time_domain.Partial.at_rate, signed=True
     ),
     "cross_correlation": _amplitude(
         pairwise(time_domain.cross_correlation),
@@ -52,7 +52,9 @@ ESTIMATORS: dict[str, Estimator] = {
         scans_lags=True,
     ),
     "cosine": _amplitude(pairwise(time_domain.cosine), _PLAIN, signed=True),
-    "distance_correlation": _amplitude(pairwise(time_domain.distance_correlation), _PLAIN),
+    "distance_correlation": _amplitude(
+        pairwise(distance.distance_correlation, distance.sorted_once), _PLAIN
+    ),
     "coherence": _spectral(of_spectra(spectral.cross_spectra, spectral.coherence), scale="share"),
     "imaginary_coherence": _spectral(
         of_spectra(spectral.cross_spectra, spectral.imaginary_coherence),

@@ -6,6 +6,7 @@ from tdsflow.arrays import Array
 from tdsflow.coupling.pairs import standardised
 
 _WORST_CONDITION = 1e8  # up to here the normal equations keep half of their digits
+_SOUND_CONDITION = 1e5  # up to here an inverse keeps ten
 
 
 def unexplained(predictors: Array, responses: Array) -> Array:
@@ -25,3 +26,14 @@ def unexplained(predictors: Array, responses: Array) -> Array:
     else:
         weights = np.linalg.lstsq(x.T, y.T)[0]
     return np.asarray(y - weights.T @ x)
+
+
+def precision(products: Array) -> Array | None:
+    """The inverse of centred products, scaled to correlations; None if it would lose digits."""
+    if products.diagonal().min() <= 0:
+        return None
+    scale = np.sqrt(products.diagonal())
+    eigenvalues, vectors = np.linalg.eigh(products / np.outer(scale, scale))
+    if eigenvalues[0] * _SOUND_CONDITION < eigenvalues[-1]:
+        return None
+    return np.asarray(vectors / eigenvalues @ vectors.T)

@@ -1,24 +1,29 @@
 """Correlations of features, and Granger causality."""
 
-from typing import Annotated, Literal
+from dataclasses import replace
+from typing import Annotated, Literal, cast
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import BeforeValidator, Field, NonNegativeFloat
 
 from tdsflow.arrays import Array
+from tdsflow.coupling.model import Spans, Task
 from tdsflow.coupling.pairs import (
+    LEAST_SAMPLES,
     UNDEFINED,
     Estimate,
     Options,
     Pair,
     in_samples,
+    laid_out,
+    pairwise,
     past,
     standardised,
     unbroken,
     varies,
 )
-from tdsflow.coupling.regression import unexplained
-from tdsflow.timedelay.simd import compiled
+from tdsflow.coupling.regression import precision, unexplained
 
 Given = Annotated[
     Literal["all"] | list[str],
@@ -73,8 +78,45 @@ def _residuals(predictors: Array, responses: Array, least: float) -> Array | Non
     return left if left.var(axis=1).min() > least else None
 
 
-def partial_correlation(pair: Pair[Array], options: Partial) -> Estimate:
+def partial_correlation(task: Task, directed: bool) -> Array:
     """The correlation of what the given nodes do not explain linearly."""
+    at_once = cast(Partial, task.options).given == "all" and not task.only
+    found = []
+    for spans in task.selections:
+        own = _given_all(task, spans) if at_once and spans else None
+        if own is None:
+            own = pairwise(_partial_correlation)(replace(task, selections=[spans]), directed)[:, 0]
+        found.append(own)
+    return np.stack(found, axis=1)
+
+
+def _given_all(task: Task, spans: Spans) -> Array | None:
+    """All links from one matrix of products, if they share their samples and it is sound."""
+    rows = [laid_out(values, spans) for values in (task.sources, task.targets)]
+    live, live_targets = ([k for k, row in enumerate(own) if row is not None] for own in rows)
+    if live != live_targets or len(live) < 2:
+        return None
+    sources, targets = (np.array([own[k] for k in live]) for own in rows)
+    if (np.isnan(sources) != np.isnan(targets)).any():
+        return None
+    both = np.vstack([sources, targets]).compress(~np.isnan(sources).any(axis=0), axis=1)
+    if both.shape[1] < 3 * len(live) or not varies(*both):
+        return None
+    both -= both.mean(axis=1, keepdims=True)
+    products = both @ both.T
+    found = np.full((3, len(task.nodes), len(task.nodes)), np.nan)
+    for j, target in enumerate(live):
+        chosen = np.arange(len(live))
+        chosen[j] += len(live)  # the target may be a surrogate
+        if (inverse := precision(products[np.ix_(chosen, chosen)])) is None:
+            return None
+        found[0, live, target] = -inverse[j] / np.sqrt(inverse[j, j] * inverse.diagonal())
+        found[1, live, target] = both.shape[1]
+        found[:, target, target] = np.nan
+    return found
+
+
+def _partial_correlation(pair: Pair[Array], options: Partial) -> Estimate:
     rows = np.array([pair.source, pair.target, *pair.given(options.given)])
     rows = rows[:, unbroken(0, *rows)]
     left = _residuals(rows[2:], rows[:2], _EXPLAINED)
@@ -103,6 +145,10 @@ def granger(pair: Pair[Array], options: Granger) -> Estimate:
     """Geweke's ln(residual variance without the source's past / with it)."""
     series = [pair.source, pair.target, *pair.given(options.given)]
     times = unbroken(options.order, *series)
+    if len(times) >= max(LEAST_SAMPLES, 3 * options.order * len(series)):
+        value = _granger_of_products(series, times, options.order)
+        if value is not None:
+            return Estimate(value, len(times))
     lagged = np.vstack([past(x, times, 1, options.order) for x in series])
     now = pair.target[times]
     without = _residuals(lagged[options.order :], now[None], _PREDICTED)
@@ -113,54 +159,28 @@ def granger(pair: Pair[Array], options: Granger) -> Estimate:
     return Estimate(max(0.0, np.log(without.var() / left)), len(times))
 
 
-def distance_correlation(pair: Pair[Array], options: object) -> Estimate:
-    """Székely's distance correlation, exactly, in n log n steps."""
-    if not varies(*pair.both):
-        return UNDEFINED
-    x, y = standardised(np.array(pair.both))
-    count = len(x)
-    sums_x = _distance_sums(x)
-    sums_y = _distance_sums(y)
-
-    def covariance(products: float, a: Array, b: Array) -> float:
-        return float(products / count**2 - 2 * a @ b / count**3 + a.sum() * b.sum() / count**4)
-
-    order = np.argsort(x)
-    shared = covariance(_distance_products(x[order], y[order]), sums_x, sums_y)
-    own = [covariance(2.0 * count**2, sums, sums) for sums in (sums_x, sums_y)]
-    return Estimate(np.sqrt(max(0.0, shared) / np.sqrt(own[0] * own[1])), count)
+def _granger_of_products(series: list[Array], times: Array, order: int) -> float | None:
+    """Both models from one matrix of products, unless its rows are too much alike for that."""
+    if not varies(*(x[times - 1] for x in series), series[1][times]):
+        return None
+    # The rows of each series run from its oldest lag to the present, which only the target keeps.
+    products = _lagged_products(np.array([x - x[times].mean() for x in series]), times, order + 1)
+    now = 2 * order + 1
+    rows = np.array([now, *(k for k in range(len(products)) if k % (order + 1) != order)])
+    fewer = np.delete(rows, np.s_[1 : order + 1])
+    full, without = (precision(products[np.ix_(own, own)]) for own in (rows, fewer))
+    if full is None or without is None:
+        return None
+    return max(0.0, float(np.log(full[0, 0] / without[0, 0])))
 
 
-def _distance_sums(x: Array) -> Array:
-    """Each value's summed distance to all the others."""
-    order = np.argsort(x)
-    sums = np.empty(len(x))
-    below = np.cumsum(x[order])
-    sums[order] = x[order] * (2 * np.arange(1, len(x) + 1) - len(x)) + below[-1] - 2 * below
-    return sums
-
-
-@compiled()
-def _distance_products(x: Array, y: Array) -> float:
-    """The sum of |xi - xj| |yi - yj| over all i and j, for rising x.
-
-    A Fenwick tree over the ranks of y holds the count and the sums of x, y and xy so far.
-    """
-    ranks = np.argsort(np.argsort(y)) + 1
-    tree, seen, signed, total = np.zeros((len(x) + 1, 4)), np.zeros(4), np.empty(4), 0.0
-    for i in range(len(x)):
-        own, node = (1.0, x[i], y[i], x[i] * y[i]), ranks[i]
-        for k in range(4):
-            signed[k] = -seen[k]
-            seen[k] += own[k]
-        while node > 0:  # earlier points count as positive if below in y, else as negative
-            for k in range(4):
-                signed[k] += 2 * tree[node, k]
-            node -= node & -node
-        total += own[3] * signed[0] - y[i] * signed[1] - x[i] * signed[2] + signed[3]
-        node = ranks[i]
-        while node <= len(x):
-            for k in range(4):
-                tree[node, k] += own[k]
-            node += node & -node
-    return 2 * total
+def _lagged_products(series: Array, times: Array, count: int) -> Array:
+    """Centred sums of products of the last `count` values of each series, up to each time."""
+    windows = sliding_window_view(series, count, axis=1)
+    size = len(series) * count
+    products, sums = np.zeros((size, size)), np.zeros(size)
+    for part in np.array_split(times - count + 1, len(times) // 2048 + 1):
+        rows = np.hstack([own[part] for own in windows])
+        products += rows.T @ rows
+        sums += np.ones(len(rows)) @ rows
+    return np.asarray(products - np.outer(sums, sums) / len(times))
