@@ -37,10 +37,13 @@ def excess(estimator: Estimator, task: Task, values: Array, plan: Plan) -> Array
 
 
 def _above_chance(estimator: Estimator, task: Task, values: Array, plan: Plan) -> Array:
-    """Noise adds to the square of an amplitude, and to a share only what the link leaves."""
     draw = stage_null(task.sources, task.rate, plan)
     nulls = null_sizes(estimator, task, draw, plan.n_surrogates)
-    sizes = link_sizes(values, estimator.signed, estimator.centre)
+    return over_chance(estimator, link_sizes(values, estimator.signed, estimator.centre), nulls)
+
+
+def over_chance(estimator: Estimator, sizes: Array, nulls: Array) -> Array:
+    """Noise adds to the square of an amplitude, and to a share only what the link leaves."""
     if estimator.scale == "amplitude":
         largest = 1 - estimator.centre
         sizes = (sizes / largest) ** 2

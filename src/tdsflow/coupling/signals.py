@@ -52,7 +52,7 @@ def signal_node(channel: Channel, rate: float, flat_seconds: float = 1) -> Node:
     """A masked channel at a rate, as a node."""
     if channel.rate >= _SLOWEST_WAVEFORM:
         channel = masked(channel, assess(channel, flat_seconds, clipping=flat_seconds == 1))
-    series = Series(_resampled(channel.read(), channel.rate, rate), "as recorded", channel.unit)
+    series = Series(resampled(channel.read(), channel.rate, rate), "as recorded", channel.unit)
     return Node(channel.label, system_of(channel.label), channel.label, series)
 
 
@@ -61,11 +61,12 @@ def on_grid(nodes: list[Node], recording: Recording, count: int, rate: float) ->
     return assemble(nodes, np.arange(count) / rate, 1 / rate, recording)
 
 
-def _resampled(values: Array, old: float, new: float) -> Array:
+def resampled(values: Array, old: float, new: float) -> Array:
+    """At another rate, through a filter against aliasing."""
     from scipy.signal import resample_poly
 
-    if old == new or np.isnan(values).all():
+    if old == new:
         return values
     ratio = Fraction(new / old).limit_denominator(100_000)
-    level = np.nanmean(values)
+    level = 0 if np.isnan(values).all() else np.nanmean(values)
     return np.asarray(resample_poly(values - level, ratio.numerator, ratio.denominator) + level)
