@@ -2,7 +2,9 @@
 
 import library
 
+from tdsflow.coupling.own import checksums
 from tdsflow.pipeline.hypnogram import hypnogram_of
+from tdsflow.provenance import provenance
 from tdsflow.validation.methods import all_methods, method_options
 from tdsflow.workflow.job import Job
 from tdsflow.workflow.nights import night_of
@@ -20,7 +22,8 @@ def main(job: Job) -> None:
             seed=choices.seed,
             threads=job.threads,
         )
-        night.store("coupling", result)
+        sources = checksums(job.params.options)
+        night.store("coupling", result.assign_attrs(provenance([result], sources=sources)))
 
 
 library.run(main)

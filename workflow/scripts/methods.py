@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tdsflow.artefacts import write_artefact
+from tdsflow.coupling.own import register_own
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.figures.comparison import plot_agreement, plot_method
 from tdsflow.figures.style import save
@@ -18,6 +19,7 @@ from tdsflow.workflow.recomputed import coupling_of
 
 
 def main(job: Job) -> None:
+    register_own(job.params.options)
     nights = analysed(job)
     again = {("coupling", key): coupling_of(nights, key) for key in nights.excluded_nodes}
     nights = replace(nights, recomputed=again)

@@ -54,7 +54,7 @@ def score(method: str, options: dict[str, object], trials: Sequence[Trial]) -> d
     A link without an estimate ranks last, and one without a direction counts as a guess.
     """
     estimator = ESTIMATORS[method]
-    options = dict(options)
+    options = {key: value for key, value in options.items() if key != "leave_out_events"}
     tame = TRANSFORMS[str(options.pop("transform", "none"))]
     chosen = estimator.options(options, 1.0)
     seconds = []

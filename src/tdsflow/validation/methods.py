@@ -11,6 +11,7 @@ from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.coupling.cross_frequency import SLOW_BAND
 from tdsflow.coupling.estimate import estimated, prepared
 from tdsflow.coupling.excess import excess as excess_of
+from tdsflow.coupling.own import options_of, register_own
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.coupling.stability import KEYS
 from tdsflow.coupling.transforms import TRANSFORMS
@@ -37,7 +38,11 @@ Methods = dict[str, dict[str, Any]]  # options by method
 def method_options(
     names: Sequence[str] | None, changes: Mapping[str, Mapping[str, object]], parameters: Parameters
 ) -> Methods:
-    """The options under which the workflow runs each named method, or each there is."""
+    """The options under which the workflow runs each named method, or each there is.
+
+    A method whose changes name a user's function is registered here.
+    """
+    register_own(changes)
     for name in changes:
         lookup(ESTIMATORS, name, "method", "coupling")
     found: Methods = {}
@@ -49,7 +54,7 @@ def method_options(
         if name == "tds":
             options |= parameters.model_dump(include=KEYS)
         options |= _FOR_FEATURES.get(name, {})
-        options.update(changes.get(name, {}))
+        options.update(options_of(changes.get(name, {})))
         found[name] = options
         own = dict(options)
         lookup(TRANSFORMS, str(own.pop("transform", "none")), "transform", "coupling")

@@ -1,6 +1,6 @@
 """The workflow's configuration. The schemas and the reference in the docs are made from this."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,6 +10,7 @@ from tdsflow.cohort.event_options import EventOptions
 from tdsflow.cohort.exclusions import Exclusions
 from tdsflow.cohort.questions import Contrast
 from tdsflow.cohort.sheet import EVERYONE, ID_PATTERN
+from tdsflow.coupling.own import with_checksums
 from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.errors import InputError
 from tdsflow.parameters import THRESHOLD, Parameters, resolve
@@ -134,7 +135,8 @@ class Config(Closed):
     network: Network = Network()
     descriptors: DescriptorOptions = DescriptorOptions()
     coupling: dict[str, dict[str, object]] = {}
-    """Options of estimators by name, for `compare` and `network`: `granger: {order: 5}`."""
+    """Options of estimators by name, for `compare` and `network`: `granger: {order: 5}`.
+    Your own is `mine: {function: "estimators.py:mine"}`, with `directed`, `signed` and `takes`."""
     references: dict[Name, Reference] = {}
     """Published matrices by name."""
     siesta: dict[Literal["bashan", "krefting"], Siesta] = {}
@@ -144,6 +146,10 @@ class Config(Closed):
     def method(self) -> Parameters:
         """The preset with its changes."""
         return resolve(self.preset, self.parameters, CONFIG_FILE)
+
+    def options_of(self, methods: Collection[str] | None) -> dict[str, dict[str, object]]:
+        """The entries of `coupling` for some methods or all, so that the others cause no rerun."""
+        return {name: own for name, own in self.coupling.items() if name in (methods or [name])}
 
 
 def load_config(overrides: Mapping[str, object], use_file: bool) -> Config:
@@ -160,7 +166,7 @@ def load_config(overrides: Mapping[str, object], use_file: bool) -> Config:
     resolve(config.preset, config.parameters, source)
     if unknown := sorted(set(config.cohort.records) - set(ucddb.RECORDS)):
         raise InputError(source, f"ucddb has no record '{unknown[0]}'", "Name one like ucddb002")
-    return config
+    return config.model_copy(update={"coupling": with_checksums(config.coupling)})
 
 
 def _merged(base: Mapping[str, object], changes: Mapping[str, object]) -> dict[str, object]:

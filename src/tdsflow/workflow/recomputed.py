@@ -83,7 +83,7 @@ def _inputs(nights: Analysed, key: str) -> tuple[xr.Dataset, Hypnogram | None, P
 
 
 def _is_given_all(method: str, options: Mapping[str, object], rate: float) -> bool:
-    own = {name: value for name, value in options.items() if name != "transform"}
+    own = {k: v for k, v in options.items() if k not in ("transform", "leave_out_events")}
     return getattr(ESTIMATORS[method].options(own, rate), "given", None) == "all"
 
 
