@@ -126,7 +126,7 @@ use rule report as network_report with:
             "states_over": settings.network.states_over,
             "forests": settings.network.forests,
             "alpha": settings.significance.alpha,
-            "descriptors": settings.descriptors.model_dump(),
+            "descriptors": settings.descriptors.model_dump(mode="json"),
         },
 
 
