@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, PositiveFloat
 
 from tdsflow.schema import Closed, Texts
+from tdsflow.validation.signal_options import Signals
 
 CohortName = Literal["demo", "study", "cohort", "paper"]
 
@@ -18,6 +19,8 @@ class Compare(Closed):
     """The estimators to run; by default all."""
     surrogates: int = Field(2, ge=1)
     """For each method's chance level, which is averaged over links and subjects."""
+    signals: Signals | None = None
+    """Bands in which to estimate the coupling of raw channels too."""
     systems: Texts = Field(
         [
             "linear",

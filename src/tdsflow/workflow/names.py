@@ -23,6 +23,10 @@ def check_names(config: Config) -> None:
 
         names = [*(compare.methods or ()), *config.coupling, network.method]
         method_options(names, config.coupling, config.method)
+    if compare.signals:
+        from tdsflow.validation.signal_methods import measures_of
+
+        measures_of(compare.signals, config.coupling)
     if compare.systems != Compare().systems:
         from tdsflow.simulate.systems import SYSTEMS
 

@@ -130,6 +130,13 @@ class Plan:
                 raise InputError(f"contrast '{name}'", error.cause, error.remedy) from error
 
     @property
+    def own_for_signals(self) -> dict[str, dict[str, object]]:
+        """The entries of `coupling` for the users' estimators that run on raw channels."""
+        signals = self.config.compare.signals
+        entries = self.config.options_of(signals.methods) if signals else {}
+        return {name: own for name, own in entries.items() if own.get("takes") == "signals"}
+
+    @property
     def behind_network(self) -> list[str]:
         """The artefacts that a recording's network is made from."""
         if self.config.network.method != "tds":
