@@ -1,5 +1,8 @@
 # The target compare: other methods beside TDS, and TDS beside its own variants.
 
+SIGNALS = settings.compare.signals
+SIGNAL_CONTRASTS = plan.with_contrasts if SIGNALS else []
+
 
 rule coupling:
     """Every method on a recording's features."""
@@ -18,7 +21,7 @@ rule coupling:
         source=plan.scoring,
         parameters=plan.used_by("delays", "stability"),
         methods=settings.compare.methods,
-        options=settings.coupling,
+        options=settings.options_of(settings.compare.methods),
         surrogates=settings.compare.surrogates,
         seed=settings.seed,
     script:
@@ -66,9 +69,86 @@ rule methods:
     params:
         least=plan.samples_behind(settings.cohort.min_windows),
         least_in_all=plan.samples_behind(settings.method.least_verdicts),
+        options=settings.options_of(settings.compare.methods),
         formats=settings.figures.formats,
     script:
         "../scripts/methods.py"
+
+
+rule signals:
+    """The methods that take signals, on a recording's raw channels in named bands."""
+    input:
+        f"{NIGHT}/features.nc",
+        unpack(plan.files("recording", "hypnogram", "events")),
+    output:
+        f"{NIGHT}/signals.nc",
+    log:
+        f"{NIGHT_LOG}/signals.log",
+    conda:
+        "../../envs/analysis.yaml"
+    resources:
+        **plan.needs(
+            megabytes=(1500, 0.5),
+            minutes=(10, 0.05 * (len(SIGNALS.bands) + 2 * len(SIGNALS.pairs)) if SIGNALS else 0),
+        ),
+    params:
+        source=plan.source(
+            "features", "rate", "hypnogram", "coding", "stage_column", "events", "epoch", "offset"
+        ),
+        parameters=lambda wildcards: plan.member(wildcards).parameters.model_dump(
+            include={"mask", "duration", "stages", "leave_out_events"}
+        ),
+        signals=SIGNALS.model_dump() if SIGNALS else {},
+        options=plan.own_for_signals,
+        surrogates=settings.compare.surrogates,
+        seed=settings.seed,
+    script:
+        "../scripts/signals.py"
+
+
+rule signal_summary:
+    """One tidy table of the cohort's raw channels, and their mean matrices."""
+    input:
+        summary=SUMMARY,
+        nights=plan.sleepers("signals.nc", "features.nc"),
+    output:
+        artefact=f"{COHORT}/compare/signals/mean.nc",
+        table=f"{COHORT}/compare/signals/links.csv",
+        notes=f"{COHORT}/compare/signals/nights.json",
+        folder=directory(f"{COHORT}/compare/signals/figures"),
+    log:
+        f"{COHORT_LOG}/signal_summary.log",
+    conda:
+        "../../envs/network.yaml"
+    resources:
+        **FOR_A_COHORT,
+    params:
+        least=settings.cohort.min_windows * settings.method.step,
+        options=plan.own_for_signals,
+        formats=settings.figures.formats,
+    script:
+        "../scripts/signal_summary.py"
+
+
+rule signal_contrasts:
+    """The study's contrasts, for the coupling of raw channels."""
+    input:
+        summary=SUMMARY,
+        nights=plan.sleepers("signals.nc", "features.nc"),
+    output:
+        table=f"{COHORT}/compare/signals/contrasts.csv",
+        questions=f"{COHORT}/compare/signals/contrasts.json",
+    log:
+        f"{COHORT_LOG}/signal_contrasts.log",
+    conda:
+        "../../envs/figures.yaml"
+    resources:
+        **plan.needs(megabytes=(2000, 10), minutes=(15, 0.5)),
+    params:
+        contrasts=config["contrasts"],
+        seed=settings.seed,
+    script:
+        "../scripts/signal_contrasts.py"
 
 
 rule specifications:
@@ -109,7 +189,7 @@ rule known_truth:
     params:
         parameters=settings.method.used_by("delays", "stability"),
         methods=settings.compare.methods,
-        options=settings.coupling,
+        options=settings.options_of(settings.compare.methods),
         grid=settings.compare.model_dump(include={"noises", "lengths", "trials", "transforms"}),
         seed=settings.seed,
     script:
@@ -143,6 +223,8 @@ use rule report as compare_report with:
         rules.methods.output,
         rules.specifications.output,
         rules.truth_figures.output,
+        rules.signal_summary.output if SIGNALS else [],
+        only(SIGNAL_CONTRASTS, *of_cohort("compare/signals/contrasts.csv")),
         notebooks=plan.notebooks("compare"),
         template=plan.shipped("notebooks/page.html"),
     output:
@@ -151,7 +233,11 @@ use rule report as compare_report with:
         f"{COHORT_LOG}/compare_report.log",
     params:
         settings=lambda wildcards: plan.report_settings(wildcards)
-        | {"trials": settings.compare.trials},
+        | {
+            "trials": settings.compare.trials,
+            "signals": bool(SIGNALS),
+            "contrasts": wildcards.cohort in SIGNAL_CONTRASTS,
+        },
 
 
 use rule manifest as compare_manifest with:
@@ -159,6 +245,8 @@ use rule manifest as compare_manifest with:
         of_cohort("compare.html", "compare/methods.nc"),
         plan.sleepers("coupling.nc"),
         plan.each("sweep.nc"),
+        of_cohort("compare/signals/mean.nc") if SIGNALS else [],
+        plan.sleepers("signals.nc") if SIGNALS else [],
         summaries=[SUMMARY],
     output:
         manifest=f"{COHORT}/compare_manifest.tsv",

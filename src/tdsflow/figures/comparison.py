@@ -87,7 +87,7 @@ def plot_difficulty(scores: pd.DataFrame) -> Figure:
     return titled(figure, _SIMULATED, "Noise and length; the other methods are grey")
 
 
-def plot_method(result: xr.Dataset, method: str, units: str) -> Figure:
+def plot_method(result: xr.Dataset, method: str, units: str, band: str = "") -> Figure:
     """One method's `value` by stage, on one scale. Sources are in rows."""
     stages = stages_with_data(result, "value")
     nodes = result["source"].values.tolist()
@@ -97,7 +97,7 @@ def plot_method(result: xr.Dataset, method: str, units: str) -> Figure:
     signed = low < -0.2 * high
     limits = (-max(high, -low), max(high, -low)) if signed else (low, high)
     colours = "RdBu_r" if signed else "viridis"
-    title = heading(result, capital(words("estimator", method)))
+    title = heading(result, capital(words("estimator", method)) + (f", {band}" if band else ""))
     label = "coupling" if units == "1" else f"coupling ({units})"
     if len(nodes) > FEW_NODES:
         shown = [Panel(*panel) for panel in zip(titles, values, strict=True)]

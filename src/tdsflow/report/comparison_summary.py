@@ -7,6 +7,7 @@ import pandas as pd
 from tdsflow.artefacts import read_attributes
 from tdsflow.figures.words import value_words, words
 from tdsflow.provenance import recall
+from tdsflow.report import comparison_signals
 from tdsflow.report.citations import with_references
 from tdsflow.report.html import Html, bullets
 from tdsflow.report.prose import counted, listed, span
@@ -109,6 +110,7 @@ def methods(results: Results) -> Html:
             f"Each value was taken as its excess over {counted(used['n_surrogates'], 'surrogate')} "
             "of the same stage, and averaged over subjects.",
             "Methods were compared by Spearman's correlation over links." * (len(names) > 1),
+            *comparison_signals.methods(results),
         ],
         [
             f"Each method was scored by its ROC area for finding the links of simulated systems "

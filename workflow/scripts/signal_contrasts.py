@@ -1,0 +1,53 @@
+"""Each contrast of a cohort's coupling of raw channels, above chance."""
+
+import library
+
+import json
+
+import pandas as pd
+
+from tdsflow.cohort.contrasts import answers, index_of, night_table, one_table
+from tdsflow.cohort.questions import Contrast
+from tdsflow.files import labelled, write_csv, write_text
+from tdsflow.inference.measure_model import measure_model
+from tdsflow.provenance import marked
+from tdsflow.workflow.job import Job
+from tdsflow.workflow.members import analysed
+from tdsflow.workflow.signal_nights import SignalNights
+
+OF_A_MEAN = ["method", "band"]
+OF_A_LINK = [*OF_A_MEAN, "source", "target"]
+
+
+def main(job: Job) -> None:
+    everyone = analysed(job)
+    nights = SignalNights(everyone)
+    samples = nights.kept.samples
+
+    def test(contrast: Contrast) -> pd.DataFrame:
+        def model(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+            table = table[["id", "subject", "stage", *keys, "excess", "seconds"]]
+            table = table.rename(columns={"excess": "value", "seconds": "n_windows"})
+            options = contrast.options | {"seed": job.params.seed}
+            return measure_model(table, night_table(samples), keys=keys, **options)
+
+        links, means = [], []
+        # One method at a time, since all of a large cohort's values would not fit in memory.
+        for method in dict.fromkeys(nights.read(samples[0].id)["estimator"].values.tolist()):
+            table = pd.concat([nights.table(sample, method) for sample in samples])
+            if len(table := table.dropna(subset="excess").reset_index(drop=True)):
+                links.append(labelled(model(table, OF_A_LINK), level="link"))
+                between = table[table["source"] != table["target"]]
+                grouped = between.groupby(["id", "subject", "stage", *OF_A_MEAN], sort=False)
+                means.append(grouped[["excess", "seconds"]].mean().reset_index())
+        whole = labelled(model(pd.concat(means, ignore_index=True), OF_A_MEAN), level="network")
+        return pd.concat([whole, *links], ignore_index=True)[links[0].columns]
+
+    asked = {name: Contrast(**entry) for name, entry in job.params.contrasts.items()}
+    has_values = any(nights.read(sample.id)["excess"].notnull().any() for sample in samples)
+    found = answers(asked, job.wildcards.cohort, test) if has_values else []
+    write_csv(marked(one_table(found), everyone.origin("signals")), job.output.table)
+    write_text(json.dumps(index_of(found), indent=1, ensure_ascii=False), job.output.questions)
+
+
+library.run(main)
