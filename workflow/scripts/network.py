@@ -9,7 +9,6 @@ import networkx as nx
 import pandas as pd
 import xarray as xr
 
-from tdsflow.coupling.estimate import estimate_coupling
 from tdsflow.figures.dynamics import plot_dynamics, plot_kept, plot_states
 from tdsflow.figures.style import save
 from tdsflow.files import whole_or_nothing, write_csv
@@ -28,7 +27,6 @@ from tdsflow.pipeline.night import Night
 from tdsflow.provenance import described, marked
 from tdsflow.timedelay.links import MATRIX
 from tdsflow.timedelay.result import combine
-from tdsflow.validation.methods import method_options
 from tdsflow.workflow.job import Job
 from tdsflow.workflow.nights import night_of
 
@@ -72,6 +70,10 @@ def _result(job: Job, night: Night) -> xr.Dataset:
     if method == "tds":
         result = combine(night["delays"], night["stability"], night["strength"])
         return result.assign(q=night["significance"]["q"]) if choices.surrogates else result
+
+    from tdsflow.coupling.estimate import estimate_coupling
+    from tdsflow.validation.methods import method_options
+
     return estimate_coupling(
         night["features"],
         method,

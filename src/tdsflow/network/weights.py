@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.arrays import Array
-from tdsflow.coupling.estimate import either_way, link_sizes
+from tdsflow.coupling.model import link_sizes
 from tdsflow.errors import InputError
 from tdsflow.network.options import NetworkOptions
 from tdsflow.parameters import THRESHOLD
@@ -25,7 +25,7 @@ def _values(result: xr.Dataset) -> xr.DataArray:
 
 def _weights(values: Array, result: xr.Dataset) -> Array:
     sizes = link_sizes(values, result.attrs.get("signed", False), result.attrs.get("centre", 0))
-    weights = np.maximum(either_way(sizes), 0)
+    weights = np.maximum(np.fmax(sizes, np.swapaxes(sizes, -1, -2)), 0)  # the larger direction
     return np.where(np.eye(values.shape[-1], dtype=bool), np.nan, weights)
 
 
