@@ -121,6 +121,5 @@ def bouts_of(
     for label, span in zip(staging.labels[firsts].tolist(), spans, strict=True):
         by_label.setdefault(label, []).append(span)
     members = np.array([counts_for(np.array(list(by_label)), stage) for stage in staging.stages])
-    counted = members.any(axis=0)
-    kept = [own if counts else [] for own, counts in zip(by_label.values(), counted, strict=True)]
+    kept = [own if members[:, k].any() else [] for k, own in enumerate(by_label.values())]
     return Bouts(kept, staging.stages, members)

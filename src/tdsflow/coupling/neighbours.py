@@ -39,7 +39,7 @@ def _digammas(most: int) -> Array:
 
 
 @compiled(fastmath={"nnan", "nsz"}, inline="always")
-def _kth_least(values: Array, size: int, k: int) -> float:
+def _kth_least(values: Array, size: np.uint64, k: int) -> float:
     """Among the first `size`. The usual k fits in registers, and then takes no branch."""
     if k != 4:
         return np.partition(values[:size], k - 1)[k - 1]

@@ -99,11 +99,11 @@ def plot_method(result: xr.Dataset, method: str, units: str, band: str = "") -> 
     colours = "RdBu_r" if signed else "viridis"
     title = heading(result, capital(words("estimator", method)) + (f", {band}" if band else ""))
     label = "coupling" if units == "1" else f"coupling ({units})"
-    if len(nodes) > FEW_NODES:
+    if len(nodes) > FEW_NODES and not band:  # raw channels form no blocks, and may have a diagonal
         shown = [Panel(*panel) for panel in zip(titles, values, strict=True)]
         scale = Scale(label, limits, colours, open_ended=False, numbers=None)
         return plot_blocks(title, result, shown, scale)
-    figure, axes = matrix_grid(title, titles, nodes, 0.68, 4)
+    figure, axes = matrix_grid(title, titles, nodes, 0.68, 2 if len(nodes) > FEW_NODES else 4)
     for axis, matrix in zip(axes, values, strict=True):
         image = draw_matrix(axis, matrix, limits, colours, None)
     add_colour_bar(figure, image, label)

@@ -121,7 +121,9 @@ def on_signals(
     none = Found(missing, np.zeros_like(missing), missing)
     value, samples, excess = np.array([by_name.get(m[:2], none) for m in named]).swapaxes(0, 1)
 
-    facts = {"system": ("node", list(map(system_of, labels))), "sensor": ("node", labels)}
+    known = dict(zip(features["channel"].values, features["system"].values, strict=True))
+    systems = [known.get(label) or system_of(label) for label in labels]
+    facts = {"system": ("node", systems), "sensor": ("node", labels)}
     nodes = xr.Dataset(coords={"node": [channel.label for channel in channels]} | facts)
     directed = [int(m.measure.estimator.is_directed(m.measure.options)) for m in named]
     return xr.Dataset(

@@ -135,8 +135,7 @@ class Config(Closed):
     network: Network = Network()
     descriptors: DescriptorOptions = DescriptorOptions()
     coupling: dict[str, dict[str, object]] = {}
-    """Options of estimators by name, for `compare` and `network`: `granger: {order: 5}`.
-    Your own is `mine: {function: "estimators.py:mine"}`, with `directed`, `signed` and `takes`."""
+    """Estimators' options by name, `granger: {order: 5}`, or your own: `mine: {function: FILE.py:f}`."""
     references: dict[Name, Reference] = {}
     """Published matrices by name."""
     siesta: dict[Literal["bashan", "krefting"], Siesta] = {}
