@@ -135,7 +135,7 @@ class Config(Closed):
     network: Network = Network()
     descriptors: DescriptorOptions = DescriptorOptions()
     coupling: dict[str, dict[str, object]] = {}
-    """Estimators' options by name, `granger: {order: 5}`, or your own: `mine: {function: FILE.py:f}`."""
+    """By method, options like `granger: {order: 5}`, or `mine: {function: FILE.py:f}`."""
     references: dict[Name, Reference] = {}
     """Published matrices by name."""
     siesta: dict[Literal["bashan", "krefting"], Siesta] = {}
