@@ -111,7 +111,7 @@ use rule report as network_report with:
         only(plan.with_contrasts, *of_cohort("network/contrasts.csv", "network/contrasts.json")),
         only(WITH_STATES, *rules.network_states.output),
         only(WITH_FORESTS, *rules.network_forests.output),
-        plan.sleepers("network"),
+        plan.sleepers("network", "descriptors"),
         notebooks=plan.notebooks("network"),
         template=plan.shipped("notebooks/page.html"),
     output:

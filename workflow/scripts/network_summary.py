@@ -15,7 +15,7 @@ from tdsflow.cohort.repeatability import repeatability
 from tdsflow.cohort.selection import node_of_beats
 from tdsflow.cohort.sheet import Sample
 from tdsflow.cohort.summary import of_night
-from tdsflow.descriptors.table import BEATS
+from tdsflow.descriptors.table import resting_on
 from tdsflow.errors import InputError
 from tdsflow.figures.dynamics import plot_descriptors, plot_transitions
 from tdsflow.figures.style import save
@@ -104,8 +104,7 @@ def descriptors(nights: Analysed) -> Iterator[pd.DataFrame]:
         table = stored_table(nights, sample, "descriptors.csv")
         gone = set(nights.excluded_nodes.get(sample.id, ()))
         with opened(nights.folders[sample.id] / "features.nc") as features:
-            if node_of_beats(features) in gone:
-                gone.add(BEATS)
+            gone = resting_on(features, gone, node_of_beats(features))
         yield of_night(table[~table["node"].isin(gone)], sample, features)
 
 

@@ -10,6 +10,7 @@ from tdsflow.workflow.job import Job
 
 if TYPE_CHECKING:  # The notebooks import these. Named here, a change to them reruns the report.
     from tdsflow.report import (  # noqa: F401
+        cardiorespiratory,
         cohort,
         comparison,
         comparison_summary,

@@ -64,6 +64,8 @@ WORDS = {
         "complexity": "distinct sequences",
         "stage_rand_index": "match with stages (Rand index)",
         "stage_information": "match with stages (information)",
+        "fisher_score": "Fisher score of the mean weight",
+        "wald_wolfowitz": "runs test (z, negative if the stages differ)",
     },
     "states": {
         "kmeans": "k-means",
@@ -172,6 +174,8 @@ def words(kind: str, name: object) -> str:
     known, text = WORDS[kind], str(name)
     if text in known:
         return known[text]
+    if text.startswith("shared_"):
+        return f"{words(kind, text.removeprefix('shared_'))}, shared states"
     if (scaled := re.fullmatch(r"(.+)_(\d+)", text)) and scaled[1] in known:
         return f"{known[scaled[1]]}, scale {scaled[2]}"
     return text.replace("_", " ")
