@@ -4,17 +4,6 @@ import numpy as np
 import pytest
 
 from tdsflow import estimate_coupling
-from tdsflow.coupling import information
-from tdsflow.coupling.model import Estimator
-from tdsflow.coupling.order_recurrence import order_recurrence
-from tdsflow.coupling.pairs import pairwise
-from tdsflow.coupling.registry import ESTIMATORS
-
-
-@pytest.fixture(autouse=True)
-def registered(monkeypatch):
-    entry = Estimator(pairwise(order_recurrence, information.symbols), information.Ordinal.at_rate)
-    monkeypatch.setitem(ESTIMATORS, "order_recurrence", ESTIMATORS.get("order_recurrence", entry))
 
 
 def recurrence(x, y, **options):

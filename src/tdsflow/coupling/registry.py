@@ -13,6 +13,7 @@ from tdsflow.arrays import Array, runs
 from tdsflow.coupling import cross_frequency as cross
 from tdsflow.coupling import distance, information, phase, spectral, stability, time_domain
 from tdsflow.coupling.model import Estimator
+from tdsflow.coupling.order_recurrence import order_recurrence
 from tdsflow.coupling.pairs import Layout, Options, pairwise, varies
 from tdsflow.coupling.spectral import of_spectra
 from tdsflow.coupling.sums import Summed
@@ -107,6 +108,9 @@ ESTIMATORS: dict[str, Estimator] = {
         pairwise(information.ordinal_similarity, information.symbols),
         information.Ordinal.at_rate,
         testable=False,
+    ),
+    "order_recurrence": Estimator(
+        pairwise(order_recurrence, information.symbols), information.Ordinal.at_rate
     ),
 }
 _BUILT_IN = frozenset(ESTIMATORS)
