@@ -28,7 +28,7 @@ rule network_night:
         method=settings.network.method,
         window=settings.network.window,
         keep_windows=settings.network.shares_states or settings.network.forests,
-        options=settings.coupling,
+        options=settings.options_of([settings.network.method]),
         surrogates=settings.significance.surrogates if settings.network.is_tested else 0,
         formats=settings.figures.formats,
         seed=settings.seed,

@@ -3,7 +3,7 @@
 import library
 
 from tdsflow.errors import already_warned
-from tdsflow.pipeline.features import _recording_of
+from tdsflow.pipeline.features import recording_of
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.validation.signal_methods import on_signals
 from tdsflow.validation.signal_options import Signals
@@ -17,7 +17,7 @@ def main(job: Job) -> None:
         recording = None
         if source.recording and not source.features:
             with already_warned():
-                recording = _recording_of(source.recording, source.rate)
+                recording = recording_of(source.recording, source.rate)
         result = on_signals(
             recording,
             features,

@@ -7,7 +7,7 @@ from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.descriptors.table import describe_night, pair_measures
 from tdsflow.errors import already_warned
 from tdsflow.files import write_csv
-from tdsflow.pipeline.features import _recording_of
+from tdsflow.pipeline.features import recording_of
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night
 
@@ -42,4 +42,4 @@ def _breathing(night: Night, options: DescriptorOptions) -> Breathing | None:
     if node is None:
         return None
     with already_warned():
-        return read_breathing(_recording_of(source.recording, source.rate), features, node)
+        return read_breathing(recording_of(source.recording, source.rate), features, node)

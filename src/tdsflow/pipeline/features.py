@@ -26,7 +26,7 @@ def run(night: Night) -> None:
     night.store("features", features)
 
 
-def _recording_of(path: str, rate: float | None) -> Recording:
+def recording_of(path: str, rate: float | None) -> Recording:
     """The raw signals. A folder is taken for an I-CARE patient's segments."""
     if Path(path).is_dir():
         from tdsflow.physionet.icare import read_patient  # brings the downloader along
@@ -45,7 +45,7 @@ def features_of(
     if source.recording is None:
         features = features_of_beats(source.beats, montage or source.montage, parameters)
     elif not source.features:
-        recording = _recording_of(source.recording, source.rate)
+        recording = recording_of(source.recording, source.rate)
         features = compute_features(
             recording,
             montage or source.montage,

@@ -11,7 +11,7 @@ from tdsflow.arrays import mean_of_valid
 from tdsflow.artefacts import read_artefact
 from tdsflow.figures.words import capital, stage_words, title, words
 from tdsflow.provenance import recall
-from tdsflow.report.contrasts import _contrasts, _first, _table
+from tdsflow.report.contrasts import most_significant, questions, result_table
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
 from tdsflow.report.links import link_to
@@ -69,7 +69,7 @@ def _tests(results: Results) -> list[Html]:
     for opening, table in _questions(results):
         parts.append(opening)
         for level, caption in captions.items() if len(table) else ():
-            rows = _first(table[table["level"] == level])
+            rows = most_significant(table[table["level"] == level])
             names = [
                 f"{words('estimator', row.method)}, {row.band}"
                 + (f": {row.source} – {row.target}" if level == "link" else "")
@@ -77,7 +77,7 @@ def _tests(results: Results) -> list[Html]:
             ]
             caption += f" Those with the least p are shown; all are in {_FOLDER}contrasts.csv."
             shown = rows.assign(named=names, level="mean" if level == "network" else level)
-            parts.append(_table(results, shown, ["named"], caption))
+            parts.append(result_table(results, shown, ["named"], caption))
     return parts
 
 
@@ -120,4 +120,4 @@ def methods(results: Results) -> list[str]:
 
 
 def _questions(results: Results) -> list[tuple[Html, pd.DataFrame]]:
-    return _contrasts(results, _FOLDER) if dict(results.settings).get("contrasts") else []
+    return questions(results, _FOLDER) if dict(results.settings).get("contrasts") else []

@@ -49,16 +49,18 @@ _CAPTIONS = {
 def of_links(results: Results) -> Html:
     """Each contrast with its tests and figures; nothing if there are none."""
     alpha, parts = results.settings["alpha"], []
-    for number, (opening, table) in enumerate(_contrasts(results, "")):
+    for number, (opening, table) in enumerate(questions(results, "")):
         parts.append(opening)
         if table.empty:
             continue
         parts.append(paragraph(f"With a family-wise p below {alpha:g}: {_passed(table, alpha)}."))
         table = _with_components_named(table)
         whole, rest = table[table["level"] == "network"], table[table["level"] != "network"]
-        parts.append(_table(results, whole, [], "The whole network, in points of link strength."))
+        parts.append(
+            result_table(results, whole, [], "The whole network, in points of link strength.")
+        )
         caption = "The results with the least family-wise p. All are in contrasts.csv."
-        parts.append(_table(results, _first(rest), ["source", "target"], caption))
+        parts.append(result_table(results, most_significant(rest), ["source", "target"], caption))
         for part in range(table["effect"].nunique()):
             for kind, caption in _CAPTIONS.items():
                 parts.append(results.picture(f"contrasts/{kind}_{number}_{part}.png", caption))
@@ -68,12 +70,12 @@ def of_links(results: Results) -> Html:
 def of_measures(results: Results) -> Html:
     """The same for network measures and node descriptors."""
     parts = []
-    for opening, table in _contrasts(results, "network/"):
+    for opening, table in questions(results, "network/"):
         parts.append(opening)
         if not table.empty:
             keys = [key for key in ("measure", "threshold", "node", "other") if key in table]
             caption = "The results with the least family-wise p. All are in network/contrasts.csv."
-            parts.append(_table(results, _first(table), keys, caption))
+            parts.append(result_table(results, most_significant(table), keys, caption))
     return _section(parts)
 
 
@@ -101,7 +103,7 @@ def _section(parts: list[Html]) -> Html:
     return joined([element("h2", "Contrasts"), *parts]) if parts else Html("")
 
 
-def _contrasts(results: Results, folder: str) -> list[tuple[Html, pd.DataFrame]]:
+def questions(results: Results, folder: str) -> list[tuple[Html, pd.DataFrame]]:
     """Each one's question in words, and its rows."""
     index = results.folder / f"{folder}contrasts.json"
     if not index.is_file():
@@ -128,7 +130,8 @@ def _with_components_named(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(source=table["source"].fillna(table["component"].map(names).astype(object)))
 
 
-def _first(table: pd.DataFrame) -> pd.DataFrame:
+def most_significant(table: pd.DataFrame) -> pd.DataFrame:
+    """The few rows that a page shows."""
     return table.sort_values(["p_family", "p"], kind="stable").head(_MOST_ROWS)
 
 
@@ -146,7 +149,8 @@ def _subject_of(row: pd.Series, keys: list[str]) -> str:
     return text
 
 
-def _table(results: Results, rows: pd.DataFrame, keys: list[str], caption: str) -> Html:
+def result_table(results: Results, rows: pd.DataFrame, keys: list[str], caption: str) -> Html:
+    """Rows of a table of contrasts, in words. `keys` are the columns that say what is tested."""
     alpha = results.settings.get("alpha", 0.05)
     shown = rows.assign(
         level=rows["level"].replace(_ONE_OF_LEVEL),
