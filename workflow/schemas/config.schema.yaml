@@ -78,6 +78,12 @@ $defs:
         minimum: 1
         title: Surrogates
         type: integer
+      signals:
+        anyOf:
+        - $ref: '#/$defs/Signals'
+        - type: 'null'
+        default: null
+        description: Bands in which to estimate the coupling of raw channels too.
       systems:
         default:
         - linear
@@ -294,6 +300,24 @@ $defs:
         exclusiveMinimum: 0
         title: Max Deviation
         type: number
+      heart_and_breathing:
+        $ref: '#/$defs/HeartAndBreathing'
+        default:
+          breathing: []
+          band:
+          - 0.05
+          - 1.0
+          window: 30.0
+          strictness: 5.0
+          shortest_episode: 30.0
+          most_breaths: 3
+          surrogates: 10
+          kernel: linear
+          segment: 10.0
+          shifts:
+          - -2.0
+          - 2.0
+          threshold: null
     title: DescriptorOptions
     type: object
   Downloads:
@@ -430,6 +454,105 @@ $defs:
         type: array
     title: Figures
     type: object
+  HeartAndBreathing:
+    additionalProperties: false
+    description: Keys of `descriptors.heart_and_breathing`.
+    properties:
+      breathing:
+        default: []
+        description: Breathing nodes or their channels, best first; by default the montage's first with
+          data.
+        items:
+          type: string
+        title: Breathing
+        type: array
+      band:
+        default:
+        - 0.05
+        - 1.0
+        description: Hz that are kept of the breathing before its phase is taken.
+        maxItems: 2
+        minItems: 2
+        prefixItems:
+        - exclusiveMinimum: 0
+          type: number
+        - exclusiveMinimum: 0
+          type: number
+        title: Band
+        type: array
+      window:
+        default: 30
+        description: "Seconds around a beat over which the synchrogram's lines must be level (\u03C4)."
+        maximum: 600
+        minimum: 10
+        title: Window
+        type: number
+      strictness:
+        default: 5
+        description: "A line is level if its SD is under the distance between lines, divided by this (\u03B4\
+          )."
+        minimum: 2
+        title: Strictness
+        type: number
+      shortest_episode:
+        default: 30
+        description: Seconds for which one ratio must hold (T).
+        maximum: 600
+        minimum: 0
+        title: Shortest Episode
+        type: number
+      most_breaths:
+        default: 3
+        description: The largest m of the ratios of n beats to m breaths.
+        maximum: 5
+        minimum: 1
+        title: Most Breaths
+        type: integer
+      surrogates:
+        default: 10
+        description: Shifts of the breathing against the beats, which give the level of chance.
+        maximum: 1000
+        minimum: 1
+        title: Surrogates
+        type: integer
+      kernel:
+        default: linear
+        description: How temporal orders measure a fit.
+        enum:
+        - linear
+        - manhattan
+        - fourier
+        title: Kernel
+        type: string
+      segment:
+        default: 10
+        description: Seconds that they compare at a time.
+        maximum: 120
+        minimum: 2
+        title: Segment
+        type: number
+      shifts:
+        default:
+        - -2
+        - 2
+        description: Their least and greatest shift, in seconds.
+        maxItems: 2
+        minItems: 2
+        prefixItems:
+        - type: number
+        - type: number
+        title: Shifts
+        type: array
+      threshold:
+        anyOf:
+        - exclusiveMinimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: The fit of a stable causal vector; by default 0.9 for `linear`, and else 0.15.
+        title: Threshold
+    title: HeartAndBreathing
+    type: object
   Network:
     additionalProperties: false
     description: The target `network`.
@@ -488,7 +611,7 @@ $defs:
           type: array
         - type: 'null'
         default: null
-        description: Distances between the stages' graphs; by default all.
+        description: Distances between stages; by default all but `fisher_score` and `wald_wolfowitz`.
         title: Distances
       spectral_k:
         default: 3
@@ -496,6 +619,12 @@ $defs:
         minimum: 1
         title: Spectral K
         type: integer
+      spacing:
+        default: 300
+        description: 'For `wald_wolfowitz`: the least seconds between the windows used, so that none overlap.'
+        exclusiveMinimum: 0
+        title: Spacing
+        type: number
       span:
         default: 240
         description: Seconds that the stages must last before and after a transition, and that are averaged.
@@ -565,6 +694,20 @@ $defs:
         exclusiveMinimum: 0
         title: Window
         type: number
+      states_over:
+        default: night
+        description: With `cohort`, one further set of states is fitted over all nights, and shared by
+          them.
+        enum:
+        - night
+        - cohort
+        title: States Over
+        type: string
+      forests:
+        default: false
+        description: Whether random forests find the links and descriptors that tell the stages apart.
+        title: Forests
+        type: boolean
     title: Network
     type: object
   Paper:
@@ -642,6 +785,66 @@ $defs:
     - folder
     - matrix
     title: Siesta
+    type: object
+  Signals:
+    additionalProperties: false
+    description: The estimators that take signals, on each night's raw channels.
+    properties:
+      bands:
+        additionalProperties:
+          maxItems: 2
+          minItems: 2
+          prefixItems:
+          - type: number
+          - type: number
+          type: array
+        description: 'Hz by name: `{theta: [4, 8], gamma: [30, 45]}`.'
+        minProperties: 1
+        title: Bands
+        type: object
+      pairs:
+        default: []
+        description: 'A slow and a fast band for the cross-frequency methods: `[[theta, gamma]]`.'
+        items:
+          maxItems: 2
+          minItems: 2
+          prefixItems:
+          - type: string
+          - type: string
+          type: array
+        title: Pairs
+        type: array
+      channels:
+        anyOf:
+        - items:
+            type: string
+          minItems: 2
+          type: array
+        - type: 'null'
+        default: null
+        description: Labels, or names in the montage; by default the montage's EEG.
+        title: Channels
+      methods:
+        anyOf:
+        - items:
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: By default all that take signals; the cross-frequency ones only if there are `pairs`.
+        title: Methods
+      options:
+        additionalProperties:
+          additionalProperties: true
+          type: object
+        default: {}
+        description: 'By method, for raw signals alone: `wpli: {segment: 2}`.'
+        title: Options
+        type: object
+    required:
+    - bands
+    title: Signals
     type: object
   Significance:
     additionalProperties: false
@@ -810,6 +1013,7 @@ properties:
       cohort: null
       methods: null
       surrogates: 2
+      signals: null
       systems:
       - linear
       - nonlinear
@@ -871,6 +1075,7 @@ properties:
       measures: null
       distances: null
       spectral_k: 3
+      spacing: 300.0
       span: 240.0
       clustering: kmeans
       states:
@@ -885,6 +1090,8 @@ properties:
       cohort: null
       method: tds
       window: 300.0
+      states_over: night
+      forests: false
   descriptors:
     $ref: '#/$defs/DescriptorOptions'
     default:
@@ -894,12 +1101,28 @@ properties:
       multiscale_tolerance: 0.15
       scales: 5
       max_deviation: 0.2
+      heart_and_breathing:
+        band:
+        - 0.05
+        - 1.0
+        breathing: []
+        kernel: linear
+        most_breaths: 3
+        segment: 10.0
+        shifts:
+        - -2.0
+        - 2.0
+        shortest_episode: 30.0
+        strictness: 5.0
+        surrogates: 10
+        threshold: null
+        window: 30.0
   coupling:
     additionalProperties:
       additionalProperties: true
       type: object
     default: {}
-    description: 'Options of estimators by name, for `compare` and `network`: `granger: {order: 5}`.'
+    description: 'By method, options like `granger: {order: 5}`, or `mine: {function: FILE.py:f}`.'
     title: Coupling
     type: object
   references:
