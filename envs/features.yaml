@@ -57,7 +57,6 @@ dependencies:
       - scipy==1.17.1
       - setuptools==81.0.0
       - soundfile==0.14.0
-      - tenacity==9.2.1
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0

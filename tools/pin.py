@@ -20,7 +20,7 @@ ENVIRONMENTS = {
     "core": _CORE,
     "download": ("numpy", "requests", "tenacity", "tqdm", "xlrd"),
     "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
-    "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "requests", "tenacity", "wfdb"),
+    "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),
     "figures": (*_CORE, "matplotlib", "numba", "openpyxl", "plotly", "scipy", "statsmodels"),
     "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba", "ruptures"),

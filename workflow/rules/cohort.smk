@@ -13,6 +13,7 @@ rule summary:
         strength=plan.each("strength.nc"),
         significance=plan.tested(plan.each("significance.nc")),
         details=only(["cohort"], "results/physionet/ucddb/subjects.json"),
+        downloads=only(["paper", "cohort"], "results/physionet/{cohort}_files.txt"),
     output:
         summary=SUMMARY,
         links=f"{COHORT}/links.csv",

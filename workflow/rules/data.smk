@@ -19,8 +19,28 @@ rule simulate:
         "../scripts/simulate.py"
 
 
+rule downloads:
+    """All that a cohort needs, under one progress bar. The rules below then find it in the store."""
+    output:
+        listing="results/physionet/{cohort}_files.txt",
+    log:
+        "results/logs/physionet/{cohort}.log",
+    priority: 1
+    localrule: True
+    conda:
+        "../../envs/download.yaml"
+    resources:
+        **FOR_A_DOWNLOAD,
+    params:
+        records=lambda wildcards: [k for k in plan.cohorts[wildcards.cohort] if "ucddb" in k],
+        patient=ICARE_PATIENT,
+        hours=lambda wildcards: settings.paper.icare_hours if wildcards.cohort == "paper" else 0,
+    script:
+        "../scripts/download.py"
+
+
 rule ucddb_checksums:
-    """The first download. The others wait for it, so that a dead network is reported once."""
+    """The rules below wait for it, so that a dead network is reported once."""
     output:
         "results/physionet/ucddb/SHA256SUMS.txt",
     log:

@@ -330,8 +330,8 @@ $defs:
         title: Folder
         type: string
       connections:
-        default: 4
-        description: Files fetched at once.
+        default: 8
+        description: Connections at once, over all jobs. More than 8 time out.
         maximum: 8
         minimum: 1
         title: Connections
@@ -921,7 +921,7 @@ properties:
     $ref: '#/$defs/Downloads'
     default:
       folder: resources/physionet
-      connections: 4
+      connections: 8
   figures:
     $ref: '#/$defs/Figures'
     default:

@@ -11,6 +11,7 @@ from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.features.inference import guess_channels
 from tdsflow.features.kinds import KINDS
 from tdsflow.features.quality import assess
+from tdsflow.physionet.icare import read_patient
 from tdsflow.recordings.edf_header import is_edf, read_header
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.recordings.reader import is_recording_file, open_recording
@@ -29,8 +30,6 @@ def describe(file: str, rate: float | None) -> str:
         if path.is_file() and _only_stages(path):
             return _stages(path)
         if path.is_dir():
-            from tdsflow.physionet.icare import read_patient  # slow to import
-
             return _channels(read_patient(path))
         try:
             recording = open_recording(path, rate, default_rate=_NO_RATE)

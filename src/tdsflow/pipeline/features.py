@@ -10,6 +10,7 @@ from tdsflow.features.extract import compute_features, features_of_beats
 from tdsflow.features.finished import load_features
 from tdsflow.features.taper import check_taper
 from tdsflow.parameters import Parameters
+from tdsflow.physionet.icare import read_patient
 from tdsflow.pipeline.night import Night
 from tdsflow.provenance import provenance, with_sources
 from tdsflow.recordings.model import Recording
@@ -29,8 +30,6 @@ def run(night: Night) -> None:
 def recording_of(path: str, rate: float | None) -> Recording:
     """The raw signals. A folder is taken for an I-CARE patient's segments."""
     if Path(path).is_dir():
-        from tdsflow.physionet.icare import read_patient  # brings the downloader along
-
         return read_patient(Path(path))
     return read_recording(path, rate=rate)
 

@@ -1,5 +1,7 @@
 """What was found, in a few sentences that are computed from the results."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -60,6 +62,9 @@ def of_paper(results: Results) -> Html:
     sentences: list[object] = [f"Of the paper's {len(verdicts)} claims: {tally}."]
     for row in results.analysed:
         text = f": {row['hours']:.1f} h of {len(row['valid_share'])} nodes."
+        if hours := re.findall(r"_0*(\d+)_EEG\.hea", " ".join(sorted(row["sources"]))):
+            text += f" They are from the hours {listed(hours, most=30)} after the arrest."
+        text += "".join(f" Warning: {note}." for note in row["repairs"] if "out of reach" in note)
         sentences.append(element("span", link_to(row["id"]), text))
     return _shown(sentences, results.simulated)
 

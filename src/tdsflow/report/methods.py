@@ -6,6 +6,7 @@ import platform
 import pandas as pd
 
 from tdsflow.parameters import Parameters
+from tdsflow.physionet import icare, ucddb
 from tdsflow.report.html import Html, bullets, element, folded, table
 from tdsflow.report.paragraph import methods_paragraph
 from tdsflow.report.results import Results
@@ -82,8 +83,6 @@ def checksums(results: Results) -> Html:
 def credits(results: Results) -> Html:
     """Licences and citations of the data."""
     if results.folder.name in ("paper", "cohort"):
-        from tdsflow.physionet import icare, ucddb  # slow: they import the code that downloads
-
         goldberger = (
             "PhysioNet asks to be cited too: Goldberger et al., Circulation 101(23), 2000, "
             "doi:10.1161/01.CIR.101.23.e215."

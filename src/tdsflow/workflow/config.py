@@ -60,8 +60,8 @@ class Downloads(Closed):
 
     folder: str = "resources/physionet"
     """Where verified files are kept. Snakemake never deletes them."""
-    connections: int = Field(4, ge=1, le=8)
-    """Files fetched at once."""
+    connections: int = Field(8, ge=1, le=8)
+    """Connections at once, over all jobs. More than 8 time out."""
 
 
 class Paper(Closed):

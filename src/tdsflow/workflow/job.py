@@ -19,7 +19,7 @@ class Files(Protocol):
 
 
 class Values(Protocol):
-    """A rule's params, which are whatever the configuration holds."""
+    """A rule's params or resources, which are whatever the configuration holds."""
 
     def __getattr__(self, name: str) -> Any: ...
 
@@ -39,6 +39,7 @@ class Job(Protocol):
     input: Files
     output: Files
     params: Values
+    resources: Values
     wildcards: Wildcards
     threads: int
     config: Mapping[str, Any]
