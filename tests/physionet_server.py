@@ -1,8 +1,10 @@
 """A PhysioNet-shaped tree of simulated signals, and a loopback server that can misbehave."""
 
 import hashlib
+import os
 import re
 import threading
+import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -10,9 +12,15 @@ import numpy as np
 import scipy.io
 
 import tdsflow
+from tdsflow.physionet.database import Store
+from tdsflow.physionet.mirrors import Mirrors
 
 SITES = ["Fp1", "Fp2", "C3", "C4", "O1", "O2", "Cz"]
 RATE = 100
+
+
+def store_of(folder, *places, connections=8):
+    return Store(Mirrors(list(map(str, places))), folder / "store", connections)
 
 
 def write_checksums(root):
@@ -78,8 +86,12 @@ class Handler(BaseHTTPRequestHandler):
         server, path = self.server, self.server.root / self.path.lstrip("/").removeprefix("moved/")
         server.requests.append((path.name, self.headers.get("Range")))
         fault = (server.faults.get(path.name) or [None]).pop(0)
+        if isinstance(fault, tuple):  # an outage of so many seconds begins
+            server.down_until = time.monotonic() + fault[1]
+        if time.monotonic() < server.down_until:
+            return self.answer(503, b"")
         if isinstance(fault, int):
-            return self.answer(fault, b"", **{"Retry-After": "0"})
+            return self.answer(fault, b"", **{"Retry-After": server.retry_after})
         if fault == "html":
             return self.answer(200, b"\n<!DOCTYPE html><title>PhysioNet</title>")
         if fault == "redirect":
@@ -92,30 +104,43 @@ class Handler(BaseHTTPRequestHandler):
         body = path.read_bytes()
         if fault == "corrupt":
             body = body[:-1] + bytes([body[-1] ^ 1])
-        asked = re.fullmatch(r"bytes=(\d+)-", self.headers.get("Range", ""))
+        asked = re.fullmatch(r"bytes=(\d+)-(\d*)", self.headers.get("Range", ""))
         if not asked or fault == "no range":
             return self.answer(200, body, fault)
-        if int(asked[1]) >= len(body):
+        first, last = int(asked[1]), int(asked[2] or len(body) - 1)
+        if first >= len(body):
             return self.answer(416, b"", **{"Content-Range": f"bytes */{len(body)}"})
-        span = f"bytes {asked[1]}-{len(body) - 1}/{len(body)}"
-        return self.answer(206, body[int(asked[1]) :], fault, **{"Content-Range": span})
+        span = f"bytes {first}-{last}/{len(body)}"
+        return self.answer(206, body[first : last + 1], fault, **{"Content-Range": span})
 
     def answer(self, status, body, fault=None, **headers):
-        self.send_response(status)
-        for name, value in (headers | {"Content-Length": len(body)}).items():
-            self.send_header(name, value)
-        self.end_headers()
-        with suppress(ConnectionError):
-            self.wfile.write(body[: len(body) // 2] if fault in ("cut", "stall") else body)
+        server = self.server
+        server.answering.add(self)
+        server.most_at_once = max(server.most_at_once, len(server.answering))
+        time.sleep(server.delay + len(body) / server.bytes_per_second)
+        server.answering.discard(self)
+        with suppress(OSError):
+            self.send_response(status)
+            for name, value in (headers | {"Content-Length": len(body)}).items():
+                self.send_header(name, value)
+            self.end_headers()
+            broken = fault in ("cut", "stall", "garbled")
+            self.wfile.write(body[: len(body) // 2] if broken else body)
+            if fault == "garbled":  # past the layer of TLS
+                os.write(self.connection.fileno(), b"\x17\x03\x03\x00\x20" + bytes(32))
         if fault == "stall":
-            self.server.closing.wait(60)
+            server.closing.wait(60)
 
 
 @contextmanager
-def serving(root):
+def serving(root, tls=None):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    if tls:
+        server.socket = tls.wrap_socket(server.socket, server_side=True)
     server.root, server.faults, server.requests = root, {}, []
-    server.url, server.closing = f"http://127.0.0.1:{server.server_port}", threading.Event()
+    server.delay, server.bytes_per_second, server.down_until, server.retry_after = 0, 1e12, 0, "0"
+    server.answering, server.most_at_once, server.closing = set(), 0, threading.Event()
+    server.url = f"http{'s' if tls else ''}://127.0.0.1:{server.server_port}"
     threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
     try:
         yield server

@@ -20,7 +20,9 @@ def clone(tmp_path):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_runs_the_demo_and_a_study(source, clone, tmp_path, rng):
+def test_an_installed_package_runs_the_paper_over_a_bad_network_and_a_study(
+    source, clone, tmp_path, rng
+):
     home = tmp_path / "a new place"
     subprocess.check_call([sys.executable, "-m", "venv", home / "env"])
     env = os.environ | {"PATH": f"{home / 'env/bin'}:{os.defpath}"}
@@ -36,8 +38,17 @@ def test_an_installed_package_runs_the_demo_and_a_study(source, clone, tmp_path,
     clone.rename(tmp_path / "gone")
     run("tdsflow", "init", "my study")
     feature_study(home / "my study", {"one": {}}, rng)
-    for target in ("demo", "study"):
-        run("snakemake", "--cores", "2", "--quiet", "rules", "--", target, cwd=home / "my study")
+    ucddb_tree(tmp_path / "server", hours=4.5)
+    icare_tree(tmp_path / "server")
+    with serving(tmp_path / "server") as server:
+        server.bytes_per_second = 160_000  # on each connection, like PhysioNet at its best
+        server.faults["ucddb002.rec"] = [None, "cut", 429, "cut", ("outage", 45)]
+        server.faults["0306_001_020_EEG.mat"] = [None, "cut", "cut"]
+        configure(home / "my study", physionet=server.url, demo={"subjects": 2})
+        run("snakemake", "--cores", "2", cwd=home / "my study")
+    assert 4 < server.most_at_once <= 8 and not any(server.faults.values())
+    run("snakemake", "--cores", "2", "demo", "study", cwd=home / "my study")
+    for target in ("paper", "demo", "study"):
         assert "</table>" in (home / "my study/results" / target / "report.html").read_text()
     assert pd.read_csv(home / "my study/results/study/links.csv")["strength"][0] == 100
 
@@ -62,7 +73,9 @@ def test_every_rule_runs_among_exactly_the_pins_of_its_environment(clone, tmp_pa
                 "trials": 2,
                 "lengths": [300],
                 "sweep": {"window": [60, 90]},
+                "signals": {"bands": {"theta": [4, 8]}, "channels": ["C3A2", "C4A1"]},
             },
+            network={"cohort": "demo", "states_over": "cohort", "forests": True},
             references={"old": {"matrix": "matrix.xlsx"}},
         )
         targets = ["paper", "demo", "study", "compare", "network"]
