@@ -58,6 +58,7 @@ rule network:
 
 
 complete_rules(workflow.rules, ROOT)
+keep_default_target(workflow)
 if workflow.is_main_process:
     shorten_console(workflow.output_settings)
 

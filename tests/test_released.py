@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 import surface
-from helpers import RELEASES, jobs, released, snakemake
+from helpers import RELEASES, ROOT, jobs, released, snakemake
 
 import tdsflow
 
@@ -34,3 +34,17 @@ def test_a_released_study_folder_plans_every_target(release, tmp_path):
     (folder / "config/recordings.tsv").write_text("id\trecording\na\ta.edf\n")
     targets = ["paper", "demo", "study", "cohort", "compare", "network"]
     assert set(targets) <= set(jobs(snakemake(folder, *targets, "--dry-run", root=None)))
+
+
+def test_a_study_deployed_from_the_catalog_plans_the_paper(tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        f"module tds:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n    config: config\n"
+        "use rule * from tds\n"
+    )
+    assert jobs(snakemake(tmp_path, "--dry-run", root=None))["paper"] == 1
+
+
+def test_a_studys_own_rule_stays_its_default_target(tmp_path):
+    released_one = (RELEASES["0.1.0"] / "study/Snakefile").read_text()
+    (tmp_path / "Snakefile").write_text(f'{released_one}\nrule mine:\n    shell: "true"\n')
+    assert jobs(snakemake(tmp_path, "--dry-run", root=None)) == {"mine": 1}

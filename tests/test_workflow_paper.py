@@ -1,17 +1,20 @@
 """The targets that download, against a loopback server with simulated signals."""
 
+import shutil
 from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
 import xlwt
-from helpers import configure, coupled, jobs, snakemake
+from helpers import RELEASES, configure, coupled, jobs, snakemake
 from physionet_server import icare_tree, serving, ucddb_tree, write_checksums
 
 import tdsflow
 from tdsflow import read_artefact
 from tdsflow.provenance import recall
+
+LARGE = (".rec", ".mat")
 
 
 def test_the_bare_workflow_runs_from_a_server_to_its_report(tmp_path, dead_mirror, rng, write):
@@ -23,9 +26,13 @@ def test_the_bare_workflow_runs_from_a_server_to_its_report(tmp_path, dead_mirro
     siesta = {"bashan": {"folder": "siesta", "matrix": "published.csv"}}
     settings = {"siesta": siesta, "significance": {"surrogates": 19}, "paper": {"icare_hours": 2}}
     with serving(tmp_path / "server") as server:
-        server.faults["ucddb002.rec"] = [429, "cut"]
+        server.faults["ucddb002.rec"] = [429, None, "cut", ("outage", 2)]
         configure(tmp_path, physionet=[server.url, dead_mirror], **settings)
-        snakemake(tmp_path)
+        shutil.copy(RELEASES["0.1.0"] / "study/Snakefile", tmp_path)  # which only includes ours
+        (scratch := tmp_path / ("long" * 30)).mkdir()
+        printed = snakemake(tmp_path, root=None, env={"TMPDIR": str(scratch)})
+    size = sum(f.stat().st_size for f in tmp_path.glob("resources/**/*") if f.suffix in LARGE)
+    assert printed.count("Downloading ") == 1 and f"Downloading {size / 1e6:.1f} MB" in printed
     results = tmp_path / "results/paper"
 
     claims = pd.read_csv(results / "claims.csv", index_col="claim")
@@ -39,6 +46,7 @@ def test_the_bare_workflow_runs_from_a_server_to_its_report(tmp_path, dead_mirro
     assert claims["criterion_met"][["coma_coupling", "agreement_with_tdspy"]].eq("yes").all()
     assert {p.name[:4] for p in (results / "figures").glob("*.png")} == {f"fig{n}" for n in "23458"}
     assert "These results rest on simulated data" in (results / "report.html").read_text()
+    assert "from the hours 20 and 21 after the arrest" in (results / "report.html").read_text()
 
     night = read_artefact(results / "recordings/ucddb002/features.nc")
     assert night["value"].shape == (9, 16_000)
@@ -49,7 +57,7 @@ def test_the_bare_workflow_runs_from_a_server_to_its_report(tmp_path, dead_mirro
     assert np.isfinite(coma[:, :1199]).all()
 
     # The server is gone, and yet all can be made again.
-    snakemake(tmp_path, "results/paper/recordings/icare0306/features.nc", "--forceall")
+    snakemake(tmp_path, "results/paper/recordings/icare0306/features.nc", "--forceall", root=None)
 
 
 def add_details_and_events(folder):

@@ -8,10 +8,11 @@ if (ROOT / "src" / "tdsflow").is_dir():  # a checkout runs its own library, as i
 from tdsflow.cohort.sheet import ID_PATTERN
 from tdsflow.terminal import reporting
 from tdsflow.workflow.closing import close_run, link_reports
+from tdsflow.workflow.cohorts import ICARE_PATIENT
 from tdsflow.workflow.console import shorten_console
 from tdsflow.workflow.interpreter import make_shell_safe
 from tdsflow.workflow.plan import Plan
-from tdsflow.workflow.rules import complete_rules
+from tdsflow.workflow.rules import complete_rules, keep_default_target
 
 with reporting():
     # A module that is given a config must not read the config file of the workflow that uses it.
@@ -30,7 +31,8 @@ NIGHT_LOG = "results/logs/{cohort}/{id}"
 SUMMARY = f"{COHORT}/recordings.json"
 GROUPS = [name for name in plan.cohorts if name != "paper"]
 FOR_A_COHORT = plan.needs(megabytes=(1500, 1), minutes=(10, 0.05))
-FOR_A_DOWNLOAD = {"mem_mb": 500, "runtime": 1440, "connections": 1}
+# A download takes all the connections, so that no two run at once.
+FOR_A_DOWNLOAD = {"mem_mb": 500, "runtime": 1440, "connections": settings.downloads.connections}
 
 
 wildcard_constraints:

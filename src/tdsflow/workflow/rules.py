@@ -1,6 +1,6 @@
 """What all rules have in common, and so none of them need say."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path, PurePath
 from typing import Protocol
 
@@ -23,6 +23,28 @@ class Rule(Protocol):
 
     def set_params(self, **params: object) -> None:
         """Add to the rule's params."""
+
+
+class Workflow(Protocol):
+    """The same of Snakemake's workflow."""
+
+    default_target: str | None
+    check: Callable[[], None]
+
+
+def keep_default_target(workflow: Workflow) -> None:
+    """Let the present default target hold for a Snakefile that only includes ours.
+
+    Snakemake forgets it at the end of an include, so it is set again in the check that follows the
+    whole Snakefile. A study's own first rule still comes first.
+    """
+    ours, check = workflow.default_target, workflow.check
+
+    def with_default() -> None:
+        workflow.default_target = workflow.default_target or ours
+        check()
+
+    workflow.check = with_default
 
 
 def complete_rules(rules: Iterable[Rule], root: Path) -> None:
