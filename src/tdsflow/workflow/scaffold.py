@@ -31,6 +31,8 @@ def make_study(folder: Path) -> None:
             copy = folder / file.relative_to(workflow_root())
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)  # without the modes of a read-only installation
+            if copy.suffix == ".sh":
+                copy.chmod(0o755)
     (folder / "results").mkdir(exist_ok=True)
     shutil.copyfile(workflow_root() / "results/README.md", folder / "results/README.md")
     (folder / "Snakefile").write_text(_SNAKEFILE)
