@@ -78,3 +78,17 @@ def test_kernels_compile_from_a_read_only_installation(tmp_path, home_is_writabl
     )
     assert subprocess.check_output([sys.executable, "-c", code], env=env, text=True) == "9.0\n"
     assert any(tmp_path.glob("cache/**/*.nbi")) == home_is_writable
+
+
+def test_kernels_run_if_their_cache_cannot_be_written_or_was_cut_short(tmp_path):
+    code = (
+        "import numpy, tdsflow.parameters as p, tdsflow.timedelay.stability as s;"
+        "print(s.verdicts(numpy.zeros((1, 9)), p.Parameters()).sum())"
+    )
+    quota = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (5000, 5000));"
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    assert subprocess.check_output([sys.executable, "-c", quota + code], env=env) == b"9.0\n"
+    assert not any(tmp_path.rglob("*.nbc"))
+    for index in (indices := list(tmp_path.rglob("*.nbi"))):
+        os.truncate(index, 40)
+    assert indices and subprocess.check_output([sys.executable, "-c", code], env=env) == b"9.0\n"

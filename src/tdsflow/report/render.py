@@ -3,7 +3,8 @@
 import logging
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import mistune
@@ -15,6 +16,8 @@ from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
 from tdsflow.report.page import PAGES, anchor, sibling, write_page
+
+_LONGEST_PARENT = 70  # bytes
 
 
 class _Renderer(mistune.HTMLRenderer):
@@ -39,15 +42,25 @@ def render(
         ]
     for number, cell in enumerate(notebook.cells):
         cell["id"] = f"cell-{number}"
-    with tempfile.TemporaryDirectory(prefix="tds") as scratch:
-        executed = _execute(notebook, parameters, Path(scratch))
+    with tempfile.TemporaryDirectory(prefix="tds") as scratch, _folder_for_sockets() as sockets:
+        executed = _execute(notebook, parameters, Path(scratch), sockets)
     body = "\n".join(_cell_html(cell) for cell in executed.cells)
     others = [sibling(name, text) for name, text in PAGES.items() if name != page.name]
     write_page(body, template, page, others)
 
 
+@contextmanager
+def _folder_for_sockets() -> Iterator[Path]:
+    """A socket's path holds about 100 bytes, which a cluster's TMPDIR can use up by itself."""
+    for parent in (tempfile.gettempdir(), "/tmp", "."):
+        if len(os.fsencode(parent)) <= _LONGEST_PARENT and os.access(parent, os.W_OK):
+            break
+    with tempfile.TemporaryDirectory(prefix=".tds", dir=parent) as folder:
+        yield Path(parent, Path(folder).name)  # relative, if the parent is
+
+
 def _execute(
-    notebook: NotebookNode, parameters: Mapping[str, object], scratch: Path
+    notebook: NotebookNode, parameters: Mapping[str, object], scratch: Path, sockets: Path
 ) -> NotebookNode:
     # The kernel must import this very package, which a rule's conda environment does not hold.
     (scratch / "tdsflow").symlink_to(Path(__file__).parents[1])
@@ -60,7 +73,7 @@ def _execute(
         kernel_name="python3",
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),  # this interpreter, not a user's
         transport="ipc",  # parallel kernels would race for TCP ports
-        ip=str(scratch / "kernel"),
+        ip=str(sockets / "kernel"),
         connection_file=str(scratch / "kernel.json"),
     )
     try:

@@ -7,6 +7,7 @@ numba notices edits only to the file of a cached function. After editing this on
 `kernel.py`.
 """
 
+import pickle
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -29,14 +30,30 @@ Intrinsic = tuple[
 ]
 
 
+def _unless_it_fails(use_cache: Callable[..., object]) -> Callable[..., object]:
+    """A full quota, or a file that it cut short, costs only the time to compile."""
+
+    def guarded(*arguments: object) -> object:
+        try:
+            return use_cache(*arguments)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    return guarded
+
+
 def compiled(**options: object) -> Callable[[Function], Function]:
     """Compile without the interpreter lock, cached beside the package or in the user's cache."""
 
     def decorate(function: Function) -> Function:
         try:
-            return numba.njit(function, nogil=True, cache=True, error_model="numpy", **options)
+            kernel = numba.njit(function, nogil=True, cache=True, error_model="numpy", **options)
         except RuntimeError:  # neither place can be written, so each process compiles anew
             return numba.njit(function, nogil=True, error_model="numpy", **options)
+        if cache := getattr(kernel, "_cache", None):  # there is none under NUMBA_DISABLE_JIT
+            cache.load_overload = _unless_it_fails(cache.load_overload)
+            cache.save_overload = _unless_it_fails(cache.save_overload)
+        return kernel
 
     return decorate
 
