@@ -1,5 +1,6 @@
 """Builders of test input, and a way to run the workflow."""
 
+import contextlib
 import json
 import os
 import re
@@ -14,7 +15,12 @@ import xarray as xr
 import yaml
 from scipy.signal import lfilter
 
+from tdsflow.errors import already_warned
+from tdsflow.pipeline import delays, features, stability, strength
+from tdsflow.pipeline.night import Choices, Night
 from tdsflow.provenance import provenance
+from tdsflow.source import Source
+from tdsflow.workflow.plan import Plan
 
 ROOT = Path(__file__).parents[1]
 LISTING_1 = ROOT / "config" / "montages" / "listing1.yaml"
@@ -105,6 +111,18 @@ def feature_study(folder, rows, rng, n=3000):
 def configure(folder, **settings):
     (folder / "config").mkdir(parents=True, exist_ok=True)
     (folder / "config" / "config.yaml").write_text(yaml.safe_dump(settings))
+
+
+def analyse_nights(folder, *ids):
+    """Make nights' first four artefacts here, sparing as many jobs. Snakemake goes on from them."""
+    with contextlib.chdir(folder), already_warned():
+        for key, member in Plan({}, ROOT).cohorts["study"].items():
+            if key in ids or not ids:
+                source = Source(**member.sample.model_dump(include=set(Source.model_fields)))
+                choices = Choices(source=source, name=key, parameters=member.parameters)
+                night = Night(Path("results/study/recordings", key), choices, 1)
+                for stage in (features, delays, stability, strength):
+                    stage.run(night)
 
 
 def snakemake_command(*arguments, root=ROOT):

@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from functools import cache
 from importlib.metadata import packages_distributions
 
 import pytest
@@ -26,12 +27,17 @@ def pins(name):
     return content["dependencies"][-1]["pip"]
 
 
+@cache
+def statements(file):
+    return ast.parse(file.read_text()).body
+
+
 def imported_at_start(file, seen):
     """The other packages that one of our scripts or modules loads."""
     if file in seen or not file.exists():
         return
     seen.add(file)
-    for node in ast.parse(file.read_text()).body:
+    for node in statements(file):
         names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
         if isinstance(node, ast.ImportFrom):
             names = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import configure, feature_study, snakemake
+from helpers import analyse_nights, configure, feature_study, snakemake
 from test_events import RUNS, N, night, rows, scoring, stability_of
 
 from tdsflow.cohort.event_options import EventOptions
@@ -79,6 +79,7 @@ def test_the_rule_finds_the_planted_link_even_if_events_are_left_out(tmp_path, r
     events = pd.DataFrame({"onset": RUNS, "duration": 300, "event": "Apnea"})
     events.to_csv(tmp_path / "events.csv", index=False)
     configure(tmp_path, parameters={"leave_out_events": ["apnoea"]}, significance={"surrogates": 0})
+    analyse_nights(tmp_path, "1", "2")
     snakemake(tmp_path, "results/study/events.csv", cores=1)
 
     folder = tmp_path / "results/study"
@@ -97,6 +98,7 @@ def test_the_rule_finds_the_planted_link_even_if_events_are_left_out(tmp_path, r
 def test_without_events_the_tables_are_headers_and_the_report_is_silent(tmp_path, rng):
     feature_study(tmp_path, {"one": {}}, rng)
     configure(tmp_path, significance={"surrogates": 0})
+    analyse_nights(tmp_path)
     snakemake(tmp_path, "results/study/events.csv", cores=1)
     folder = tmp_path / "results/study"
     for name, columns in (("events.csv", COLUMNS), ("event_course.csv", COURSE_COLUMNS)):

@@ -1,6 +1,7 @@
 """A killed run and a full disk leave nothing that passes for a whole result."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -54,12 +55,12 @@ def test_killed_in_a_download(tmp_path):
     ucddb_tree(tmp_path / "server", hours=0.2)
     target = "results/physionet/ucddb/ucddb002.rec"
     with serving(tmp_path / "server") as server:
-        server.faults["ucddb002.rec"] = ["stall"]
+        server.faults["ucddb002.rec"] = [None, "stall"]  # the first request asks for its size
         configure(tmp_path, physionet=server.url)
         kill_when(tmp_path, target, "resources/**/ucddb002.rec.partial")
         assert not list(tmp_path.glob("res*/**/*.rec"))
         snakemake(tmp_path, target, "--rerun-incomplete")
-    assert dict(server.requests)["ucddb002.rec"].startswith("bytes=")
+    assert re.fullmatch(r"bytes=[1-9]\d+-", dict(server.requests)["ucddb002.rec"])
     assert (tmp_path / target).read_bytes() == (
         server.root / "ucddb/1.0.0/ucddb002.rec"
     ).read_bytes()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import configure, feature_study, jobs, snakemake
+from helpers import analyse_nights, configure, feature_study, jobs, snakemake
 
 from tdsflow.artefacts import read_artefact
 from tdsflow.files import read_csv
@@ -16,6 +16,7 @@ from tdsflow.report.results import Results
 SETTINGS = {
     "significance": {"surrogates": 0},
     "compare": {"methods": ["tds", "partial_correlation"], "sweep": {"tolerance": [1, 2]}},
+    "descriptors": {"measures": ["power", "higuchi"]},
 }
 RULES = {"nights": {"lost": "never sent"}, "min_valid_share": 0.8, "min_hours": 0.4}
 RULES |= {"nodes_by_night": {"two": "d"}}
@@ -38,6 +39,7 @@ def never_there(tmp_path_factory):
     folder = tmp_path_factory.mktemp("never_there")
     feature_study(folder, KEPT, np.random.default_rng(0), 1800)
     configure(folder, **SETTINGS)
+    analyse_nights(folder)
     snakemake(folder, *TARGETS)
     return folder / "results/study"
 
@@ -55,6 +57,7 @@ def study(tmp_path_factory):
             table.loc[100:549, "d"] = np.nan
         table.to_csv(folder / f"{name}.csv", index=False)
     configure(folder, exclude=RULES, **SETTINGS)
+    analyse_nights(folder, "two", "short")
     snakemake(folder, *TARGETS, "study")  # which must not fail, although `lost` cannot be read
     return folder / "results/study"
 
@@ -123,6 +126,7 @@ def test_beats_alone_conditions_and_refusals_have_their_rows(tmp_path, rng):
     (tmp_path / "bad.txt").write_text("1\n2\n" * 15)
     np.savetxt(tmp_path / "peaks.txt", np.cumsum(rng.uniform(0.9, 1.1, 900)), "%.3f")
     configure(tmp_path, **SETTINGS)
+    analyse_nights(tmp_path, "task")
     snakemake(tmp_path, "results/study/subjects.csv")
     results = tmp_path / "results/study"
     subjects = read_csv(results / "subjects.csv").set_index("subject")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from helpers import configure, coupled, feature_study, snakemake
+from helpers import analyse_nights, configure, coupled, feature_study, snakemake
 
 import tdsflow
 from tdsflow.cohort.contrasts import answers
@@ -30,6 +30,7 @@ def study(tmp_path_factory):
     for i in range(1, 9, 2):
         pd.DataFrame(coupled(rng, noise=50)).to_csv(folder / f"s{i}.csv", index=False)
     configure(folder, contrasts={"lost": QUESTION}, significance={"surrogates": 0})
+    analyse_nights(folder)
     printed = snakemake(folder, "results/study/contrasts.csv")
     return folder, printed
 

@@ -9,7 +9,7 @@ import pytest
 import surface
 from helpers import RELEASES, configure, jobs, released, snakemake
 
-from tdsflow import read_artefact
+from tdsflow import estimate_coupling, read_artefact, read_hypnogram
 from tdsflow.network.measures import MEASURES
 from tdsflow.network.thresholds import THRESHOLDS
 
@@ -22,9 +22,10 @@ SETTINGS = {
         "lengths": [600],
         "trials": 4,
         "sweep": {"window": [60, 90], "band_scale": ["power", "amplitude"]},
+        "signals": {"bands": {"alpha": [8, 12]}, "channels": ["C3A2", "C4A1"], "methods": "plv"},
     },
     "network": {"thresholds": ["absolute", "significance"], "measures": list(MEASURES)},
-    "descriptors": {"measures": ["hrv_time", "dfa"]},
+    "descriptors": {"measures": ["hrv_time", "dfa", "rsa"]},
 }
 
 
@@ -59,6 +60,19 @@ def test_compare_finds_the_planted_link_by_each_method(demo):
         assert deep.sel(estimator=method).to_series().idxmax() == ("delta", "theta")
     assert pd.read_csv(demo / "compare/claim_shares.csv")["specifications"].max() == 12
     assert len(list((demo / "compare/sweep_figures").glob("*.png"))) == 5
+
+
+def test_raw_bands_and_heart_and_breathing_reach_the_tables_and_pages(demo):
+    links = pd.read_csv(demo / "compare/signals/links.csv").query("stage == 'light'")
+    night = demo / "simulated/sim1-night1"
+    hypnogram = read_hypnogram(f"{night}_stage.txt", "ucddb")
+    options = {"channels": ["C3A2", "C4A1"], "band": (8, 12)}
+    whole = estimate_coupling(f"{night}.edf", "plv", hypnogram, **options).sel(stage="light")
+    assert links["value"].iloc[0] == pytest.approx(whole["value"].values[0, 1], abs=1e-3)
+    assert "alpha" in (demo / "compare.html").read_text()
+    rsa = pd.read_csv(demo / "network/descriptors.csv").query("descriptor == 'rsa_amplitude'")
+    assert set(rsa["node"]) == {"heart and Resp"} and rsa["id"].nunique() == 2
+    assert "Heart and breathing" in (demo / "network.html").read_text()
 
 
 def test_network_gives_tidy_tables_and_graphml(demo):
@@ -97,7 +111,7 @@ def test_released_notebooks_run(demo, release, name):
 def test_the_network_of_another_method_under_every_threshold(demo):
     folder, target = demo.parents[1], "results/demo/recordings/sim1-night2/network.nc"
     network = {"method": "correlation", "level": 0.3, "thresholds": list(THRESHOLDS)}
-    configure(folder, **SETTINGS | {"network": network})
+    configure(folder, **SETTINGS | {"network": network, "significance": {"surrogates": 19}})
     assert jobs(snakemake(folder, target)) == {"network_night": 1}
     assert read_artefact(folder / target)["kept"].shape == (9, 5, 9, 9)
     configure(folder, network={"clustering": "k-means"})
