@@ -22,7 +22,7 @@ figures:
   threshold: 7
   formats: [png]
 
-# Base URLs or local folders, tried in order.
+# Local folders, which are looked in first, and base URLs.
 physionet:
   - https://physionet-open.s3.amazonaws.com
   - https://physionet.org/files

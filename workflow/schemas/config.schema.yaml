@@ -911,7 +911,7 @@ properties:
     default:
     - https://physionet-open.s3.amazonaws.com
     - https://physionet.org/files
-    description: Base URLs or local folders, tried in order.
+    description: Local folders, which are looked in first, and base URLs.
     items:
       type: string
     minItems: 1

@@ -120,7 +120,7 @@ class Config(Closed):
     physionet: Texts = Field(
         ["https://physionet-open.s3.amazonaws.com", "https://physionet.org/files"], min_length=1
     )
-    """Base URLs or local folders, tried in order."""
+    """Local folders, which are looked in first, and base URLs."""
     downloads: Downloads = Downloads()
     figures: Figures = Figures()
     significance: Significance = Significance()
