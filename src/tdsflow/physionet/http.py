@@ -43,7 +43,7 @@ def _worded() -> Iterator[None]:
         cause: BaseException | None = error
         while cause and not isinstance(cause, ssl.SSLCertVerificationError):
             cause = cause.__cause__ or cause.__context__
-        if cause:
+        if isinstance(cause, ssl.SSLCertVerificationError):
             text = f"its certificate is not trusted: {cause.verify_message}"
             raise UntrustedError(text) from error
         what = "the proxy" if isinstance(error, requests.exceptions.ProxyError) else "it"
