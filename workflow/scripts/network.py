@@ -26,14 +26,14 @@ from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night
 from tdsflow.provenance import described, marked
 from tdsflow.timedelay.links import MATRIX
-from tdsflow.timedelay.result import combine
 from tdsflow.workflow.job import Job
+from tdsflow.workflow.network_links import LinkMethod
 from tdsflow.workflow.nights import night_of
 
 
 def main(job: Job) -> None:
     with night_of(job) as night:
-        result, options = _result(job, night), NetworkOptions(**job.params.network)
+        result, options = _links(job, night), NetworkOptions(**job.params.network)
         kept = {
             name: kept_weights(result, name, options) for name in threshold_names(result, options)
         }
@@ -64,27 +64,15 @@ def main(job: Job) -> None:
                     nx.write_graphml(graph, partial)
 
 
-def _result(job: Job, night: Night) -> xr.Dataset:
-    """TDS has been computed already. Another method is computed here."""
-    method, choices = job.params.method, night.choices
-    if method == "tds":
-        result = combine(night["delays"], night["stability"], night["strength"])
-        return result.assign(q=night["significance"]["q"]) if choices.surrogates else result
-
-    from tdsflow.coupling.estimate import estimate_coupling
-    from tdsflow.validation.methods import method_options
-
-    return estimate_coupling(
-        night["features"],
-        method,
-        hypnogram_of(choices.source),
-        stages=choices.parameters.stages,
-        sliding=job.params.window,
-        sliding_step=choices.parameters.step,
-        n_surrogates=choices.surrogates,
-        seed=choices.seed,
-        threads=job.threads,
-        **method_options([method], job.params.options, choices.parameters)[method],
+def _links(job: Job, night: Night) -> xr.Dataset:
+    params, choices = job.params, night.choices
+    method = LinkMethod(
+        params.method, params.window, params.options, choices.surrogates, choices.seed
+    )
+    return method.links(
+        lambda stage: night[stage],
+        lambda: (hypnogram_of(choices.source), choices.parameters),
+        job.threads,
     )
 
 

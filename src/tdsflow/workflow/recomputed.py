@@ -10,7 +10,6 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.arrays import Array
-from tdsflow.coupling.estimate import estimate_coupling
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import already_warned
 from tdsflow.network.dynamics import network_dynamics
@@ -22,11 +21,11 @@ from tdsflow.provenance import marked, recall
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stored import stored_hypnogram
 from tdsflow.timedelay.links import MATRIX
-from tdsflow.timedelay.result import combine
-from tdsflow.validation.methods import all_methods, method_options
+from tdsflow.validation.methods import all_methods
 from tdsflow.validation.sweep import Choices, sweep
 from tdsflow.workflow.config import Config
 from tdsflow.workflow.members import Analysed
+from tdsflow.workflow.network_links import LinkMethod
 
 
 def network_again(
@@ -36,8 +35,18 @@ def network_again(
     wanted = ("network", "coupling", "significance", "seed")
     settings = Config.parse({name: config[name] for name in wanted}, "configuration")
     options = settings.network.analysis
+    surrogates = settings.significance.surrogates if settings.network.is_tested else 0
+    method = LinkMethod(
+        settings.network.method,
+        settings.network.window,
+        settings.coupling,
+        surrogates,
+        settings.seed,
+    )
     with already_warned():
-        result = _links(nights, key, settings)
+        result = method.links(
+            lambda stage: nights.read(stage, key), lambda: _scoring(nights, key), threads=1
+        )
         network = network_dynamics(result, seed=settings.seed, **options)
         measures = network_measures(result, **options)
     network = network.assign(stage=result["stage"].variable, weight=(MATRIX, stage_weights(result)))
@@ -51,7 +60,8 @@ def coupling_of(nights: Analysed, key: str) -> xr.Dataset:
     if key not in nights.excluded_nodes:
         return stored
     used = recall(stored, "parameters")
-    features, hypnogram, parameters = _inputs(nights, key)
+    features = nights.read("features", key)
+    hypnogram, parameters = _scoring(nights, key)
     methods = {
         name: options
         for name, options in used["options"].items()
@@ -73,36 +83,15 @@ def chance_in_sweep(nights: Analysed, key: str, choices: Choices) -> Array:
     if key not in nights.excluded_nodes:
         return nights.read("sweep", key)["null_count"].values
     with already_warned():
-        return sweep(*_inputs(nights, key), choices)["null_count"].values
+        fresh = sweep(nights.read("features", key), *_scoring(nights, key), choices)
+    return fresh["null_count"].values
 
 
-def _inputs(nights: Analysed, key: str) -> tuple[xr.Dataset, Hypnogram | None, Parameters]:
+def _scoring(nights: Analysed, key: str) -> tuple[Hypnogram | None, Parameters]:
     stability = nights.read("stability", key)
-    parameters = Parameters(**recall(stability, "parameters"))
-    return nights.read("features", key), stored_hypnogram(stability), parameters
+    return stored_hypnogram(stability), Parameters(**recall(stability, "parameters"))
 
 
 def _is_given_all(method: str, options: Mapping[str, object], rate: float) -> bool:
     own = {k: v for k, v in options.items() if k not in ("transform", "leave_out_events")}
     return getattr(ESTIMATORS[method].options(own, rate), "given", None) == "all"
-
-
-def _links(nights: Analysed, key: str, settings: Config) -> xr.Dataset:
-    method = settings.network.method
-    surrogates = settings.significance.surrogates if settings.network.is_tested else 0
-    if method == "tds":
-        result = combine(*(nights.read(name, key) for name in ("delays", "stability", "strength")))
-        return result.assign(q=nights.read("significance", key)["q"]) if surrogates else result
-    features, hypnogram, parameters = _inputs(nights, key)
-    return estimate_coupling(
-        features,
-        method,
-        hypnogram,
-        stages=parameters.stages,
-        sliding=settings.network.window,
-        sliding_step=parameters.step,
-        n_surrogates=surrogates,
-        seed=settings.seed,
-        threads=1,
-        **method_options([method], settings.coupling, parameters)[method],
-    )
