@@ -2,21 +2,20 @@
 
 import library
 
-import json
 from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
 from tdsflow.artefacts import read_artefact
-from tdsflow.cohort.contrasts import Answer, answers, index_of, night_table, one_table
+from tdsflow.cohort.contrasts import Answer, night_table
 from tdsflow.cohort.questions import Contrast
 from tdsflow.figures.contrasts import plot_differences, plot_effects, plot_points
 from tdsflow.figures.style import save
-from tdsflow.files import read_csv, write_csv, write_text
+from tdsflow.files import read_csv
 from tdsflow.inference.formula import formula_columns
 from tdsflow.inference.link_model import link_model
-from tdsflow.provenance import marked
+from tdsflow.workflow.answers import answer_contrasts, write_answers
 from tdsflow.workflow.job import Job
 from tdsflow.workflow.members import analysed
 
@@ -33,10 +32,8 @@ def main(job: Job) -> None:
             links, nights, seed=job.params.seed, min_windows=least, **contrast.options
         )
 
-    asked = {name: Contrast(**entry) for name, entry in job.params.contrasts.items()}
-    found = answers(asked, job.wildcards.cohort, test)
-    write_csv(marked(one_table(found), group), job.output.table)
-    write_text(json.dumps(index_of(found), indent=1, ensure_ascii=False), job.output.questions)
+    found = answer_contrasts(job, test)
+    write_answers(job, found, group)
     Path(job.output.folder).mkdir(parents=True, exist_ok=True)
     counted = links[links["n_windows"] >= least]
     for number, answer in enumerate(found):

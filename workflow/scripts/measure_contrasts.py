@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.cohort.contrasts import answers, index_of, night_table, one_table
+from tdsflow.cohort.contrasts import night_table
 from tdsflow.cohort.questions import Contrast
-from tdsflow.files import labelled, read_csv, write_csv, write_text
+from tdsflow.files import labelled, read_csv
 from tdsflow.inference.measure_model import measure_model
-from tdsflow.provenance import marked
+from tdsflow.workflow.answers import answer_contrasts, write_answers
 from tdsflow.workflow.job import Job
 from tdsflow.workflow.members import with_descriptors
 
@@ -38,10 +38,7 @@ def main(job: Job) -> None:
             parts.append(labelled(result, level=level))
         return pd.concat(parts, ignore_index=True)
 
-    asked = {name: Contrast(**entry) for name, entry in job.params.contrasts.items()}
-    found = answers(asked, job.wildcards.cohort, test)
-    write_csv(marked(one_table(found), described.origin("features")), job.output.table)
-    write_text(json.dumps(index_of(found), indent=1, ensure_ascii=False), job.output.questions)
+    write_answers(job, answer_contrasts(job, test), described.origin("features"))
 
 
 def with_amounts(table: pd.DataFrame, job: Job) -> pd.DataFrame:

@@ -2,15 +2,13 @@
 
 import library
 
-import json
-
 import pandas as pd
 
-from tdsflow.cohort.contrasts import answers, index_of, night_table, one_table
+from tdsflow.cohort.contrasts import night_table
 from tdsflow.cohort.questions import Contrast
-from tdsflow.files import labelled, write_csv, write_text
+from tdsflow.files import labelled
 from tdsflow.inference.measure_model import measure_model
-from tdsflow.provenance import marked
+from tdsflow.workflow.answers import answer_contrasts, write_answers
 from tdsflow.workflow.job import Job
 from tdsflow.workflow.members import analysed
 from tdsflow.workflow.signal_nights import SignalNights
@@ -43,11 +41,9 @@ def main(job: Job) -> None:
         whole = labelled(model(pd.concat(means, ignore_index=True), OF_A_MEAN), level="network")
         return pd.concat([whole, *links], ignore_index=True)[links[0].columns]
 
-    asked = {name: Contrast(**entry) for name, entry in job.params.contrasts.items()}
     has_values = any(nights.read(sample.id)["excess"].notnull().any() for sample in samples)
-    found = answers(asked, job.wildcards.cohort, test) if has_values else []
-    write_csv(marked(one_table(found), everyone.origin("signals")), job.output.table)
-    write_text(json.dumps(index_of(found), indent=1, ensure_ascii=False), job.output.questions)
+    found = answer_contrasts(job, test) if has_values else []
+    write_answers(job, found, everyone.origin("signals"))
 
 
 library.run(main)

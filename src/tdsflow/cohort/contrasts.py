@@ -46,14 +46,3 @@ def answers(
             warn(f"contrast '{name}'", note)
         found.append(Answer(name, contrast, table, notes))
     return found
-
-
-def one_table(found: Sequence[Answer]) -> pd.DataFrame:
-    """With only a header if nothing was tested."""
-    tables = [answer.table for answer in found if answer.table is not None]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["contrast"])
-
-
-def index_of(found: Sequence[Answer]) -> list[dict[str, object]]:
-    """What a report must know beyond the table, as plain data."""
-    return [{"name": a.name, "notes": a.notes} | a.contrast.model_dump() for a in found]
