@@ -14,6 +14,7 @@ from tdsflow.cohort.sheet import COLUMNS, Sample
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.features.montage import Entry
 from tdsflow.parameters import Parameters
+from tdsflow.validation.signal_options import Signals
 from tdsflow.workflow.config import Config, Reference, Siesta
 
 ROOT = Path(__file__).parents[1]
@@ -60,6 +61,7 @@ def _configuration() -> str:
             f"{_COVARIATES}\n",
             f"## Settings\n\n{_rows(Config)}",
             *sections,
+            f"### `compare.signals`\n\n{inspect.getdoc(Signals)}\n\n{_rows(Signals)}",
             f"### `references` and `siesta`\n\n{_rows(Reference, 'references.NAME.')}",
             _rows(Siesta, "siesta.NAME."),
             "## Parameters\n\nUnder `parameters:`, after `tdsflow run --set`, or as keyword",
