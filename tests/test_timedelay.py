@@ -1,4 +1,7 @@
 import itertools
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -13,6 +16,7 @@ import tdsflow
 from tdsflow import InputError, TdsflowWarning
 from tdsflow.parameters import USED_BY, Parameters
 from tdsflow.timedelay.links import upper
+from tdsflow.timedelay.simd import LANES
 
 
 @given(
@@ -44,6 +48,23 @@ def test_kernels_equal_the_plain_implementation(
     np.testing.assert_array_equal(ours["delay"], lags)
     np.testing.assert_allclose(ours["peak"], peaks, atol=1e-12)
     np.testing.assert_array_equal(ours["stable"], plain_tds.verdicts(lags, agreeing=agreeing))
+
+
+def test_the_vectors_of_the_other_kind_of_processor_give_the_same_values(rng, tmp_path):
+    """Only the width is taken from the feigned features; the code is for this processor."""
+    features, lanes = ("+avx2", 8) if LANES == 16 else ("+avx512f", 16)
+    values = np.rint(2 * rng.normal(size=(3, 1300)))
+    np.save(tmp_path / "values.npy", values)
+    code = (
+        f"import numba, numpy, tdsflow; numba.config.CPU_FEATURES = '{features}';"
+        f"from tdsflow.timedelay.simd import LANES; assert LANES == {lanes};"
+        "numba.config.CPU_FEATURES = None; result = tdsflow.tds(numpy.load('values.npy'));"
+        "numpy.save('found.npy', [result['delay'], result['peak']])"
+    )
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.check_call([sys.executable, "-c", code], cwd=tmp_path, env=env)
+    ours = tdsflow.tds(values)
+    np.testing.assert_array_equal(np.load(tmp_path / "found.npy"), [ours["delay"], ours["peak"]])
 
 
 def test_peaks_closer_than_float32_are_told_apart():

@@ -1,6 +1,6 @@
 """The compiled search for the lag of the largest absolute cross-correlation.
 
-Sixteen windows are correlated at once in float32, one in each vector lane. Where the best two
+Several windows are correlated at once in float32, one in each vector lane. Where the best two
 lags are too close for float32 to tell, the window is redone in float64, and the reported peak
 is always float64. So results do not depend on the processor, or on how work is split.
 """
@@ -22,6 +22,7 @@ from tdsflow.timedelay.windows import FLATNESS
 
 VALID, FLAT, INCOMPLETE = 0, 1, 2
 _TIE = 1e-12
+_CACHE_LINE = 64  # bytes
 _LAGS = 8  # lags accumulated in registers at a time; also the zero padding after a window
 _SUMS = {"reassoc", "contract"}  # let sums vectorise, while NaN keeps its meaning
 
@@ -139,10 +140,10 @@ def _exact_lag(
 
 @compiled()
 def _aligned(planes: int, rows: int) -> Array:
-    """Zeros whose rows each fill one cache line."""
+    """Zeros whose rows never straddle two cache lines."""
     size = planes * rows * LANES
-    memory = np.zeros(size + LANES, np.float32)
-    skip = (64 - memory.ctypes.data % 64) // 4
+    memory = np.zeros(size + _CACHE_LINE // 4, np.float32)
+    skip = (_CACHE_LINE - memory.ctypes.data % _CACHE_LINE) // 4
     return memory[np.int64(skip) :][:size].reshape(planes, rows, LANES)
 
 

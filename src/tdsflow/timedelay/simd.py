@@ -1,10 +1,10 @@
-"""Explicit vectors of 16 float32 for numba, and compilation with a cache.
+"""Explicit vectors of float32 for numba, and compilation with a cache.
 
 numba's own vectoriser will not keep a block of accumulators in registers. These few operations
 let the delay kernel do so; LLVM maps them onto whatever vector unit the processor has.
 
-numba notices edits only to the file of a cached function. After editing this one, touch
-`kernel.py`.
+numba notices edits only to the file of a cached function. After editing this one, delete the
+`__pycache__` beside it; a release that changes it must change `kernel.py` too.
 """
 
 import pickle
@@ -15,11 +15,23 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.base import BaseContext
+from numba.core.codegen import get_host_cpu_features
 from numba.core.datamodel import DataModelManager
 from numba.core.typing import Context, Signature
 from numba.extending import intrinsic, models, register_model
 
-LANES = 16
+
+def _lanes() -> int:
+    """As many as one register holds. With 16 under AVX2, the sums spill and take twice as long.
+
+    numba's cache is kept by these same features.
+    """
+    chosen = numba.config.CPU_FEATURES
+    features = get_host_cpu_features() if chosen is None else chosen
+    return 16 if "+avx512f" in features else 8
+
+
+LANES = _lanes()
 _IR = ir.VectorType(ir.FloatType(), LANES)
 
 Function = TypeVar("Function", bound=Callable[..., object])
