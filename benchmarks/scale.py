@@ -1,5 +1,6 @@
 """The workflow's own cost for a large cohort."""
 
+import shutil
 import subprocess
 import sys
 import time
@@ -38,14 +39,17 @@ def dry_run(folder: Path) -> Iterator[Row]:
 def night(folder: Path) -> Iterator[Row]:
     """The jobs of each target for a seven-hour night of ucddb's shape, and its files.
 
-    Their CPU time is that of the whole run, less that of one with nothing left to do.
+    Their CPU time is that of the whole run, less that of one with nothing left to do. A short night
+    first has the kernels compiled.
     """
 
-    def cpu_seconds(*names: str) -> float:
+    def cpu_seconds(*names: str, hours: float = 7) -> float:
         targets = [f"results/demo/recordings/sim1-night1/{name}" for name in names]
-        settings = ["--config", "demo={hours: 7}", "-c1", "-s", _SNAKEFILE]
+        settings = ["--config", f"demo={{hours: {hours}}}", "-c1", "-s", _SNAKEFILE]
         return child_seconds(["-m", "snakemake", *targets, *settings], folder)
 
+    cpu_seconds(*(file for files, _ in _OF_A_NIGHT.values() for file in files), hours=1.3)
+    shutil.rmtree(folder / "results")
     cpu_seconds("strength.nc", "significance.nc")
     idle = cpu_seconds("strength.nc")
     for target, (files, most) in _OF_A_NIGHT.items():
