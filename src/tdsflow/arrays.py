@@ -1,6 +1,6 @@
 """The array type, and operations on series that several stages need."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,18 @@ def runs(mask: Array) -> list[tuple[int, int]]:
     """Start and exclusive end of each stretch in which `mask` is true."""
     edges = np.flatnonzero(np.diff(np.asarray(mask, bool), prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def running_median(values: Array, size: int, ends: Literal["reflect", "symmetric"]) -> Array:
+    """Of `size` values around each, with the series continued as `numpy.pad` does under `ends`.
+
+    SciPy's own continuation gives wrong values for some series that are shorter than `size`.
+    """
+    from scipy.ndimage import median_filter
+
+    if not len(values):
+        return values
+    return np.asarray(median_filter(np.pad(values, size, ends), size, mode="nearest")[size:-size])
 
 
 def ordinal_patterns(templates: Array) -> Array:

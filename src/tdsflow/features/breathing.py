@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.arrays import Array, running_median
 from tdsflow.features.events import Detection, stretches
 from tdsflow.features.waveform import band_passed
 from tdsflow.recordings.model import Channel
@@ -92,11 +92,11 @@ def deep_troughs(clean: Array, depth: float) -> Array:
 
 def _shallow_troughs(values: Array, depth: float, period: float) -> Array:
     """The troughs between the slow crests of one interval, whose period is given in samples."""
-    from scipy.ndimage import gaussian_filter1d, median_filter
+    from scipy.ndimage import gaussian_filter1d
     from scipy.signal import find_peaks
 
     # Not band-passed, since that filter rings on into an apnoea, as slowly as a breath.
-    level = median_filter(values, round(3 * period))
+    level = running_median(values, round(3 * period), "symmetric")
     # Uncut, a deep breath would be smeared over the shallow trough next to it.
     cut = np.clip(values, level - _DEEP * depth / 2, level + _DEEP * depth / 2)
     smooth = gaussian_filter1d(cut, _SMOOTHING * period)

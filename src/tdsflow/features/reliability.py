@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdsflow.arrays import Array, runs
+from tdsflow.arrays import Array, running_median, runs
 from tdsflow.features.waveform import Waveform
 
 _REFRACTORY = 0.22  # s; no two beats are closer
@@ -116,9 +116,7 @@ def _missed(wave: Waveform, beats: Array) -> Array:
 
 
 def _usual_intervals(beats: Array) -> Array:
-    from scipy.ndimage import median_filter
-
-    return np.asarray(median_filter(np.diff(beats), 11, mode="mirror"))
+    return running_median(np.diff(beats), 11, "reflect")
 
 
 def _is_lone_p_wave(wave: Waveform, beats: Array) -> Array:
