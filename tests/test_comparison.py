@@ -10,6 +10,7 @@ from tdsflow.cohort.sheet import Sample
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.parameters import Parameters, resolve
 from tdsflow.pipeline.features import features_of
+from tdsflow.provenance import recall
 from tdsflow.simulate.systems import SYSTEMS, Trial, simulate_system
 from tdsflow.source import Source
 from tdsflow.timedelay.links import upper
@@ -168,3 +169,14 @@ def test_the_workflow_has_options_for_every_method(rng):
     changed = method_options(["granger"], {"granger": {"order": 2}}, Parameters())
     weak = tdsflow.estimate_coupling(coupled(rng), "granger", **changed["granger"])
     assert weak["value"][0, 0, 1] < 0.01  # two lags cannot see a delay of three
+
+
+def test_a_stage_that_is_too_short_for_several_methods_gives_one_warning(rng):
+    features = tdsflow.load_features(rng.normal(size=(2, 1260)))
+    hypnogram = tdsflow.read_hypnogram(["W"] * 40 + ["R"] * 2)
+    methods = method_options(["correlation", "coherence", "wpli"], {}, Parameters())
+    with pytest.warns(tdsflow.TdsflowWarning) as caught:
+        result = all_methods(features, hypnogram, methods, threads=1)
+    text = "stage 'rem' has too little unbroken, varying data for coherence, wpli"
+    assert [str(warning.message).endswith(text) for warning in caught] == [True]
+    assert recall(result, "warnings") == [text]

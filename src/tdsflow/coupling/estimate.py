@@ -1,6 +1,6 @@
 """Any method of the registry, by stage and in sliding windows, with surrogates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -105,7 +105,9 @@ def estimate_coupling(
         threads=threads,
         **options,
     )
-    return estimated(analysis, settings, null)
+    result = estimated(analysis, settings, null)
+    notes = warn_of_empty(result, {stage: [method] for stage in empty_stages(analysis, result)})
+    return result.assign_attrs(provenance([result], warnings=notes))
 
 
 def prepared(
@@ -208,11 +210,7 @@ def estimated(
         )
     if settings.sliding:
         result = result.assign(_sliding(estimator, task, features, staging, settings))
-    notes = [
-        warn(source, f"stage '{stage}' has too little unbroken, varying data for {method}")
-        for stage, bouts, own in zip(staging.stages, task.selections, values, strict=True)
-        if bouts and np.isnan(own).all()
-    ]
+    notes = []
     if settings.n_surrogates and not estimator.testable:
         text = f"{method} ignores how two series are aligned, so it has no test and gives no p"
         notes.append(warn(source, text))
@@ -228,6 +226,24 @@ def estimated(
             centre=estimator.centre,
         )
     )
+
+
+def empty_stages(analysis: Analysis, result: xr.Dataset) -> list[str]:
+    """Those that occur in the night, and for which the method found no value."""
+    occurs = np.array([bool(bouts) for bouts in analysis.task.selections])
+    empty = result["value"].isnull().all(["source", "target"]).values
+    return result["stage"].values[occurs & empty].tolist()
+
+
+def warn_of_empty(night: xr.Dataset, methods: Mapping[str, Sequence[str]]) -> list[str]:
+    """Once for each stage, with all the methods that found no value in it."""
+    return [
+        warn(
+            source_name(night),
+            f"stage '{stage}' has too little unbroken, varying data for {', '.join(names)}",
+        )
+        for stage, names in methods.items()
+    ]
 
 
 def _sliding(

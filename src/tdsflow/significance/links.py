@@ -113,7 +113,7 @@ def _untested(stage: str, counts: Array, p: Array, least: int) -> Iterator[str]:
     if short.any():
         yield (
             f"stage '{stage}' is too short to test for {short.sum()} of {len(counts)} links: they "
-            f"have at most {counts[short].max()} verdicts, and {least} are needed"
+            f"have at most {counts[short].max()} of the {least} verdicts that are needed"
         )
     broken = (counts >= least) & np.isnan(p)
     if broken.any():

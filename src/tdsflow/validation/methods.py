@@ -9,7 +9,7 @@ import xarray as xr
 
 from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.coupling.cross_frequency import SLOW_BAND
-from tdsflow.coupling.estimate import estimated, prepared
+from tdsflow.coupling.estimate import empty_stages, estimated, prepared, warn_of_empty
 from tdsflow.coupling.excess import excess as excess_of
 from tdsflow.coupling.own import options_of, register_own
 from tdsflow.coupling.registry import ESTIMATORS
@@ -82,11 +82,14 @@ def all_methods(
     """
     draws = Draws.parse({"n_surrogates": n_surrogates, "seed": seed}, "parameters")
     results, excess = [], []
+    without_value: dict[str, list[str]] = {}  # methods by stage
     for method, options in methods.items():
         analysis = prepared(features, method, hypnogram, stages=stages, threads=threads, **options)
         result = estimated(analysis)
         plan = analysis.plan(null, draws.n_surrogates, draws.seed)
         results.append(result)
+        for stage in empty_stages(analysis, result):
+            without_value.setdefault(stage, []).append(method)
         excess.append(excess_of(analysis.estimator, analysis.task, result["value"].values, plan))
     dims = ("estimator", *MATRIX)
     own = "the method's"
@@ -105,6 +108,7 @@ def all_methods(
             results,
             recording=source_name(features),
             parameters={"method": None, "options": methods, "null": null} | draws.model_dump(),
+            warnings=warn_of_empty(features, without_value),
         ),
     )
 
