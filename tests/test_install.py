@@ -1,6 +1,7 @@
 """Fresh environments outside the checkout. These install the last commit, and take a while."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -54,7 +55,9 @@ def test_an_installed_package_runs_the_paper_over_a_bad_network_and_a_study(
 
 
 def test_every_rule_runs_among_exactly_the_pins_of_its_environment(clone, tmp_path, rng):
-    env, folder = conda_stand_in.install(tmp_path / "conda"), tmp_path / "study"
+    """With conda itself if it is on the path."""
+    env = {} if shutil.which("conda") else conda_stand_in.install(tmp_path / "conda")
+    folder = tmp_path / "study"
     ucddb_tree(tmp_path / "server")
     icare_tree(tmp_path / "server")
     feature_study(folder, {"one": {"recording": "one.xlsx", "hypnogram": "one.xml"}}, rng)
@@ -82,5 +85,5 @@ def test_every_rule_runs_among_exactly_the_pins_of_its_environment(clone, tmp_pa
         snakemake(folder, *targets, "--sdm", "conda", root=clone, env=env)
     logs = (folder / ".snakemake/log").glob("*.log")
     assert any("Activating conda environment" in log.read_text() for log in logs)
-    made = list((folder / ".snakemake/conda").glob("*/pyvenv.cfg"))
+    made = list((folder / ".snakemake/conda").glob("*/bin/python"))
     assert len(made) == len(list((clone / "envs").iterdir()))
