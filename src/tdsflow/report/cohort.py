@@ -135,7 +135,9 @@ def other_pages() -> Html:
         Html(sibling("compare.html", "Other methods")),
         " sets other measures of coupling, and variants of TDS, beside these results. ",
         Html(sibling("network.html", "Structure")),
-        " has graph measures under other thresholds, network states, and what each node does.",
+        " has graph measures under other thresholds, network states, and what each node does. "
+        "Their targets take your study, or else the demo, unless compare.cohort and network.cohort "
+        "in the configuration name another.",
     )
 
 
