@@ -1,7 +1,6 @@
 # Written by `make pins` from tools/pin.py. The rule's script brings tdsflow itself.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip

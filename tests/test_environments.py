@@ -23,7 +23,7 @@ PROVIDERS = packages_distributions()
 
 def pins(name):
     content = yaml.safe_load((ROOT / "envs" / f"{name}.yaml").read_text())
-    assert content["channels"] == ["conda-forge", "nodefaults"]
+    assert content["channels"] == ["conda-forge"]
     return content["dependencies"][-1]["pip"]
 
 

@@ -26,11 +26,11 @@ ENVIRONMENTS = {
     "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba", "ruptures"),
     "report": (*_CORE, "ipykernel", "mistune", "papermill", "plotly"),
 }
+# Without `nodefaults`: conda 26.7 asks for it as a channel, which a mirror of conda-forge lacks.
 _HEAD = """\
 # Written by `make pins` from tools/pin.py. The rule's script brings tdsflow itself.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
