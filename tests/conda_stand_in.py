@@ -1,6 +1,6 @@
 """Answers the calls that Snakemake makes of conda, with virtual environments of the pip pins.
 
-So `--sdm conda` runs each rule among exactly its file's pins. It serves where conda is not installed.
+So `--sdm conda` runs each rule among exactly its file's pins. It serves where conda is missing.
 """
 
 import json
