@@ -8,7 +8,6 @@ import pandas as pd
 
 from tdsflow.cohort.pooling import stage_means
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
-from tdsflow.figures.conventions import stages_top_down
 from tdsflow.figures.words import capital, stage_words
 from tdsflow.report.gallery import Gallery, file_link
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
@@ -165,7 +164,6 @@ def _by_stage(results: Results, table: pd.DataFrame) -> Html:
     shown.loc["Subjects with any of these"] = (
         table.groupby("stage")["subject"].nunique().astype(str)
     )
-    shown = shown[stages_top_down(shown.columns)]
     shown.columns = pd.Index([capital(stage_words(stage)) for stage in shown.columns])
     caption = (
         f"Means over subjects, of {listed(table['node'])} in network/descriptors.csv. A positive "
