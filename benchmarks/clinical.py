@@ -17,6 +17,7 @@ from benchmarks.measure import Row, child_seconds
 from benchmarks.pages import pages
 
 _ROOT = Path(__file__).parents[1]
+_LISTING_1 = _ROOT / "config/montages/listing1.yaml"
 _RELEASE = "ecfae56"
 _JOBS = ("features", "delays", "stability", "strength", "significance", "figures")
 
@@ -70,23 +71,31 @@ def _compared(work: str, found: dict[str, float], least: float) -> Row:
     return Row(work, ours, peer, f"{ratio:.1f}", f"{least:g}", ratio >= least)
 
 
+def _jobs_seconds(roots: dict[str, Path], folder: Path, night: Path) -> dict[str, float]:
+    """The sum of each job's best of three. The versions take turns, as a machine's speed drifts."""
+    runs: dict[str, list[pd.DataFrame]] = {name: [] for name in roots}
+    for turn in range(3):
+        for name, root in roots.items():
+            runs[name].append(_study(root, folder / f"{name}-nine-{turn}", night, _LISTING_1)[1])
+    best = {name: pd.concat(own)["s"].groupby(level=0).min() for name, own in runs.items()}
+    return {name: seconds[list(_JOBS)].sum() for name, seconds in best.items()}
+
+
 def nights(folder: Path) -> Iterator[Row]:
     """Default settings. A short night first has each version compile its kernels."""
     short, nine, clinical = (folder / f"{name}.edf" for name in ("short", "nine", "clinical"))
     tdsflow.simulate_night(0.5).write(short, short.with_suffix(".txt"))
     tdsflow.simulate_night(7).write(nine, nine.with_suffix(".txt"))
     write_clinical_night(clinical)
-    listing1 = _ROOT / "config/montages/listing1.yaml"
-    study, memory, jobs = {}, {}, {}
-    for name, root in _versions(folder).items():
-        _study(root, folder / f"{name}-short", short, listing1)
-        cost = _study(root, folder / f"{name}-nine", nine, listing1)[1]
-        jobs[name] = cost.loc[list(_JOBS), "s"].sum()
+    roots = _versions(folder)
+    study, memory = {}, {}
+    for name, root in roots.items():
+        _study(root, folder / f"{name}-short", short, _LISTING_1)
         study[name], cost = _study(root, folder / f"{name}-clinical", clinical)
         memory[name] = cost["max_rss"].max()
     yield _compared("`study` on the clinical night (CPU s)", study, 2.5)
     yield _compared("Its largest job (MB)", memory, 1)
-    yield _compared("The jobs of a night of 9 nodes (s)", jobs, 1.7)
+    yield _compared("The jobs of a night of 9 nodes (s)", _jobs_seconds(roots, folder, nine), 1.7)
     yield from pages(folder / "ours-clinical/results/study")
 
 
