@@ -56,4 +56,5 @@ def _difference(first: xr.Dataset, second: xr.Dataset, name: str) -> str | None:
     text = f"differs in {unequal.sum()} of {unequal.size} values"
     if a.dtype.kind in "iuf" and np.isfinite(gaps := np.abs(a.values - b.values)[unequal]).any():
         text += f", by at most {np.nanmax(gaps):.3g}"
-    return f"{text}; first at {place} ({a.values[index]} and {b.values[index]})"
+    where = f"; first at {place}" if place else ""
+    return f"{text}{where} ({a.values[index]} and {b.values[index]})"
