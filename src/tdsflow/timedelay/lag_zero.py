@@ -21,13 +21,16 @@ def _held_delay(delays: Array, tolerance: float) -> float:
 
 
 @compiled()
-def _hold(delays: Array, stable: Array, starts: Array, size: int, tolerance: float) -> Array:
-    held = np.full(delays.shape, np.nan, np.float32)
+def _held_within(
+    delays: Array, stable: Array, starts: Array, size: int, tolerance: float, limit: float
+) -> Array:
+    within = np.zeros(delays.shape, np.bool_)
     for link in range(len(delays)):
         for window, start in enumerate(starts):
             if stable[link, window] == 1:
-                held[link, window] = _held_delay(delays[link, start : start + size], tolerance)
-    return held
+                held = _held_delay(delays[link, start : start + size], tolerance)
+                within[link, window] = abs(held) <= limit
+    return within
 
 
 def at_lag_zero(delays: Array, stable: Array, starts: Array, parameters: Parameters) -> Array:
@@ -36,9 +39,8 @@ def at_lag_zero(delays: Array, stable: Array, starts: Array, parameters: Paramet
     A stable window's own delay can be the one that strays, so what counts is the delay on which
     its stability window, which begins at `starts`, agrees.
     """
-    held = delays
+    limit = parameters.lag_zero + 1e-6
     if parameters.marking == "centre":
-        size = parameters.stability_window
-        tolerance = parameters.tolerance + 1e-9
-        held = _hold(delays, stable, starts, size, tolerance)
-    return np.asarray((stable == 1) & (np.abs(held) <= parameters.lag_zero + 1e-6))
+        size, tolerance = parameters.stability_window, parameters.tolerance + 1e-9
+        return _held_within(delays, stable, starts, size, tolerance, limit)
+    return np.asarray((stable == 1) & (delays >= -limit) & (delays <= limit))

@@ -16,8 +16,10 @@ def staging_of(stability: xr.Dataset) -> Staging:
 
 def percent_stable(stable: Array, members: Array) -> tuple[Array, Array]:
     """Strength and number of verdicts by stage and link. Missing verdicts count nowhere."""
-    hits = stable == 1
-    judged = stable >= 0
+    return _percent(stable == 1, stable >= 0, members)
+
+
+def _percent(hits: Array, judged: Array, members: Array) -> tuple[Array, Array]:
     counts = np.array([(judged & own).sum(axis=1, dtype=np.int32) for own in members])
     totals = np.array([(hits & own).sum(axis=1, dtype=np.int32) for own in members])
     strength = np.divide(100.0 * totals, counts, np.full(counts.shape, np.nan), where=counts > 0)
@@ -46,7 +48,8 @@ def compute_strength(stability: xr.Dataset) -> xr.Dataset:
     )
     if "at_lag_zero" not in stability:  # stored by 0.1.0
         return result
-    lagged, _ = percent_stable(stable - stability["at_lag_zero"].values, staging.members)
+    with_a_lag = (stable == 1) & (stability["at_lag_zero"].values == 0)
+    lagged, _ = _percent(with_a_lag, stable >= 0, staging.members)
     return with_lag_zero(result, to_matrix(lagged))
 
 
