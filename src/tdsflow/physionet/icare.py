@@ -11,6 +11,7 @@ import numpy as np
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError, warn
 from tdsflow.limits import check_span
+from tdsflow.recordings.companions import DOUBT, SEGMENTS
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.recordings.wfdb_record import read_wfdb, read_wfdb_header
 
@@ -18,7 +19,6 @@ CREDIT = (
     "Amorim et al., I-CARE: International Cardiac Arrest REsearch consortium Database 2.1, "
     "doi:10.13026/m33r-bj81. Its licence is reported as CC BY-NC-SA 4.0; check it at the source."
 )
-DOUBT = "DOUBT.txt"  # beside the segments, if they may not be the hours that were asked for
 
 
 def start_seconds(comments: Iterable[str], source: object) -> int:
@@ -38,7 +38,7 @@ class _Segment:
 def read_patient(folder: Path) -> Recording:
     """The segments in a folder at their true times, with NaN between, matched by channel name."""
     segments = []
-    for path in sorted(folder.glob("*_EEG.hea")):
+    for path in sorted(folder.glob(SEGMENTS)):
         segments.append(
             _Segment(start_seconds(read_wfdb_header(path).comments, path), read_wfdb(path))
         )

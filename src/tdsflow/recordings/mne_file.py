@@ -14,6 +14,7 @@ from tdsflow.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.files import readable
 from tdsflow.limits import MAX_CHANNELS, check_limit, check_span
+from tdsflow.recordings.companions import mne_format
 from tdsflow.recordings.mne_raw import MNE_LOCK, from_raw
 from tdsflow.recordings.model import Channel, Recording, checked_rate
 from tdsflow.text.decoding import decode_label, document
@@ -21,23 +22,8 @@ from tdsflow.text.decoding import decode_label, document
 if TYPE_CHECKING:
     from mne.io import BaseRaw
 
-_FORMATS = {".vhdr": "BrainVision", ".fif": "FIF", ".fif.gz": "FIF", ".set": "EEGLAB"}
-_MAIN_SUFFIX = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
 _VOLT = 107  # FIFF_UNIT_V
 _REMEDY = "Check that all its files are there under their own names, or export it again"
-
-
-def mne_format(path: Path) -> str | None:
-    """The format, if this is the main file of a set that MNE reads for us."""
-    return next((name for end, name in _FORMATS.items() if path.name.lower().endswith(end)), None)
-
-
-def main_file_of(path: Path) -> Path | None:
-    """The main file of a set that is named by any of its files."""
-    if mne_format(path):
-        return path
-    suffix = _MAIN_SUFFIX.get(path.suffix.lower())
-    return path.with_suffix(suffix) if suffix and path.with_suffix(suffix).is_file() else None
 
 
 def read_mne_file(path: Path) -> Recording:

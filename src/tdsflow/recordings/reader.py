@@ -8,13 +8,14 @@ from typing import TypeAlias
 
 from tdsflow.errors import InputError, warn
 from tdsflow.files import PathLike, readable
+from tdsflow.recordings.companions import header_of, main_file_of, mne_format
 from tdsflow.recordings.edf import read_edf
 from tdsflow.recordings.edf_header import is_edf, read_header
 from tdsflow.recordings.memory import InMemory, from_memory
-from tdsflow.recordings.mne_file import main_file_of, mne_format, read_mne_file
+from tdsflow.recordings.mne_file import read_mne_file
 from tdsflow.recordings.model import Recording
 from tdsflow.recordings.table import read_table
-from tdsflow.recordings.wfdb_record import header_of, read_wfdb
+from tdsflow.recordings.wfdb_record import read_wfdb
 
 RecordingLike: TypeAlias = Recording | PathLike | InMemory
 

@@ -23,16 +23,6 @@ if TYPE_CHECKING:
 _PACKED_BITS = {310: 10, 311: 10, 508: 8, 516: 16, 524: 24}
 
 
-def header_of(path: Path) -> Path | None:
-    """The .hea file of a record that is named by any of its files, or by its bare name."""
-    if path.suffix.lower() == ".hea":
-        return path
-    candidates = [path.with_suffix(".hea")] if path.suffix.lower() in (".dat", ".mat") else []
-    if not path.exists():
-        candidates.append(Path(f"{path}.hea"))
-    return next((candidate for candidate in candidates if candidate.is_file()), None)
-
-
 @contextmanager
 def wfdb_errors(path: Path) -> Iterator[None]:
     """Reword wfdb's exceptions, which for a malformed file can be of any type."""
