@@ -23,6 +23,7 @@ _NEGATIVE = re.compile(r"-\d*\.?\d+([eE][-+]?\d+)?")  # as a covariate may be
 _ADDED_COLUMNS = (  # since 0.1.0, in the order of their release
     "scope", "same_sensor", "lag_zero_share", "strength_without_lag_zero", "share", "taper",
     "level", "percent_holding_at_own", "bashan_order", "source_system", "target_system",
+    "design", "design_subjects",
 )  # fmt: skip
 
 

@@ -9,9 +9,13 @@ import pandas as pd
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError, lookup, suggest, warn
+from tdsflow.inference.changes import Changes, changes_of
 from tdsflow.inference.fit import LEAST_FREEDOM, TOLERANCE, basis, centred
 from tdsflow.inference.formula import Term, find_term
-from tdsflow.inference.nights import Nights, some
+from tdsflow.inference.nights import Nights
+from tdsflow.text.labels import some
+
+_CHECK = "Check those nights for a typing error"
 
 
 class Design(NamedTuple):
@@ -21,6 +25,17 @@ class Design(NamedTuple):
     effects: dict[int, str]  # the tested columns, and what each estimates
     subject: Array
     within: bool
+
+    def stated_in(self, result: pd.DataFrame) -> pd.DataFrame:
+        """A result with the kind of comparison, and the number of subjects who are compared."""
+        kind = "within" if self.within else "between"
+        count = self.subject[-1] + 1
+        if self.within:
+            tested = pd.DataFrame(self.matrix[:, list(self.effects)])
+            count = (tested.groupby(self.subject).nunique() > 1).any(axis=1).sum()
+        result = result.assign(design=kind, design_subjects=int(count))
+        result.attrs["compare"] = kind
+        return result
 
 
 def design_of(nights: Nights, term: str, reference: Mapping[str, str], compare: str) -> Design:
@@ -43,8 +58,15 @@ def design_of(nights: Nights, term: str, reference: Mapping[str, str], compare: 
                 effects[len(columns)] = words + _held_at(tested, terms, levels)
             columns.append(np.prod([values for _, values in parts], axis=0))
             owners.append(":".join(own))
+    who = nights.who.tolist()
+    changes = {n: changes_of(n, nights.covariates[n].tolist(), who) for n in nights.formula.columns}
     if within is None:
-        within = _is_within(nights, tested, levels, source)
+        within = _is_within([changes[name] for name in tested], levels, source)
+    for name, own in changes.items():
+        if name in tested and own.changed:
+            _note_tested(own, name in levels, within, source)
+        elif own.is_stray:
+            warn(source, f"{own}. {_CHECK}")
     design = Design(np.column_stack(columns), effects, nights.subject, within)
     _check_estimable(design, owners, source)
     return design
@@ -90,20 +112,30 @@ def _check_margins(terms: list[Term], levels: dict[str, list[str]]) -> None:
                 raise InputError(f"term '{':'.join(own)}'", cause, f"Write {' * '.join(own)}")
 
 
-def _is_within(nights: Nights, tested: Term, levels: dict[str, list[str]], source: str) -> bool:
-    if nights.subject[-1] + 1 == len(nights.subject):
-        return False
-    varies = nights.covariates[list(tested)].groupby(nights.subject).nunique() > 1
-    if any(varies[name].any() for name in tested if name in levels):
-        return True
-    changed = varies.any(axis=1)
-    if changed.mean() >= 0.5:
+def _is_within(tested: list[Changes], levels: dict[str, list[str]], source: str) -> bool:
+    """One mistyped night must not turn a comparison of groups into one within that subject."""
+    factors = [own for own in tested if own.column in levels]
+    for own in factors:
+        if own.is_stray:
+            remedy = "Correct those nights. If they are right, set `compare` to between or within"
+            raise InputError(source, f"{own}, which looks like a typing error", remedy)
+    if any(own.changed for own in factors):
         return True
     # A few second nights, a year older, must not turn a study of age into one of those few.
-    if changed.any():
-        text = f"it varies within only {changed.sum()} of {len(changed)} subjects"
-        warn(source, f"{text}, so subjects are compared by their means")
-    return False
+    changed = {who for own in tested for who in own.changed}
+    return 2 * len(changed) >= tested[0].n_subjects
+
+
+def _note_tested(changes: Changes, is_factor: bool, within: bool, source: str) -> None:
+    """Name the subjects who do not fit the design."""
+    if not within:
+        if not changes.in_most:
+            warn(source, f"{changes}, so subjects are compared by their means")
+    elif changes.is_stray or 2 * len(changes.changed) < changes.n_subjects:
+        warn(source, f"{changes}, and the test is within subjects. {_CHECK}")
+    elif is_factor and changes.steady:
+        text = f"the test is within subjects, but all nights of {some(changes.steady)}"
+        warn(source, f"{text} have the same {changes.column}. {_CHECK}")
 
 
 def _check_estimable(design: Design, owners: list[str], source: str) -> None:

@@ -11,11 +11,11 @@ from tdsflow.arrays import Array
 from tdsflow.errors import InputError, warn
 from tdsflow.inference.design import Design
 from tdsflow.inference.fit import LEAST_FREEDOM, Fit, fit
-from tdsflow.inference.nights import some
 from tdsflow.inference.permutation import p_values, permutations, scores
 from tdsflow.inference.spread import spreads
 from tdsflow.inference.stages import Stage
 from tdsflow.significance.pvalues import q_values
+from tdsflow.text.labels import some
 
 RESULTS = ["n_subjects", "estimate", "low", "high", "p", "q", "p_family", "effect"]
 Row = dict[str, object]

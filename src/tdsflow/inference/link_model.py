@@ -10,7 +10,8 @@ from tdsflow.errors import InputError
 from tdsflow.inference.components import components
 from tdsflow.inference.design import design_of
 from tdsflow.inference.family import RESULTS, Family, Row, Tested, orders_for
-from tdsflow.inference.nights import nights_of, require, row_codes
+from tdsflow.inference.links import links_in
+from tdsflow.inference.nights import nights_of, require
 from tdsflow.inference.permutation import p_values
 from tdsflow.inference.stages import group_means, stages_of
 
@@ -37,7 +38,9 @@ def link_model(
     and `target_system`. `subjects` has a row for each `subject`, or for each night's `id`. The
     `formula`, such as `"group + age + sex"`, names columns of either. Each level of a factor is
     compared with the first in the alphabet, or with its `reference`, as `{"group": "healthy"}`.
-    `compare` is `"between"` or `"within"` subjects; `"auto"` sees where the term varies.
+    `compare` is `"between"` or `"within"` subjects; `"auto"` sees where the term varies, and
+    refuses a factor that varies within only a few. The column `design` says which was used.
+    Whole matrices will do: self-links are left out, and A-B is B-A unless their values differ.
 
     Estimates and 95 % intervals are those of ordinary least squares. `p` is two-sided, by Freedman
     and Lane's (1983) permutation of residuals, which are first scaled for unequal variances. The
@@ -50,7 +53,7 @@ def link_model(
     nights = nights_of(links, subjects, formula, "links")
     design = design_of(nights, term, reference or {}, compare)
     orders = orders_for(design, n_permutations, seed)
-    link, first, ends = _links(links, nights.of_row)
+    link, first, ends = links_in(links, nights)
     named = links.iloc[first]
     labels = [_label("link", *pair) for pair in zip(named["source"], named["target"], strict=True)]
     groups = {"systems": _system_pairs(named), "network": {("all", "all"): np.arange(len(ends))}}
@@ -70,32 +73,11 @@ def link_model(
         if row["level"] == "component":  # the data chose them, which Benjamini-Hochberg forbids
             row["q"] = row["p_family"]
     result = pd.DataFrame(rows, columns=COLUMNS).astype({"component": "Int64"})
-    result.attrs["compare"] = "within" if design.within else "between"
-    return result
+    return design.stated_in(result)
 
 
 def _label(level: str, source: object, target: object) -> Row:
     return {"level": level, "source": source, "target": target}
-
-
-def _links(links: pd.DataFrame, night: Array) -> tuple[Array, Array, Array]:
-    """Each row's link, each link's first row, and the numbers of its nodes.
-
-    Montages may order their nodes differently, so A-B is B-A unless some night has both.
-    """
-    link, first = row_codes(links, ["source", "target"])
-    ends = pd.factorize(links[["source", "target"]].iloc[first].to_numpy().ravel())[0]
-    if (ends < 0).any():
-        raise InputError("links", "some rows lack a source or target", "Name both nodes")
-    ends = ends.reshape(-1, 2)
-    pair = pd.factorize(ends.min(axis=1) * ends.size + ends.max(axis=1))[0]
-    kept = np.unique(pair, return_index=True)[1]
-    if len(kept) == len(pair):
-        return link, first, ends
-    seen = np.unique((night * len(pair) + link)[night >= 0])
-    if pd.Index(seen // len(pair) * len(pair) + pair[seen % len(pair)]).has_duplicates:
-        return link, first, ends
-    return pair[link], first[kept], ends[kept]
 
 
 def _system_pairs(named: pd.DataFrame) -> dict[tuple[str, str], Array]:

@@ -39,5 +39,4 @@ def measure_model(
             family.test(stage, column, labels)
     family.report_gaps("measures", "measures")
     result = pd.DataFrame(family.corrected(), columns=["stage", *keys, *RESULTS])
-    result.attrs["compare"] = "within" if design.within else "between"
-    return result
+    return design.stated_in(result)

@@ -9,8 +9,7 @@ import pandas as pd
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError, suggest, warn
 from tdsflow.inference.formula import Formula, parse
-
-_MISSING = {"", "na", "n/a", "nan", "none", "null", "."}
+from tdsflow.text.labels import EVERYONE, NO_LEVEL, some, two_spellings
 
 
 class Nights(NamedTuple):
@@ -19,6 +18,7 @@ class Nights(NamedTuple):
     formula: Formula
     covariates: pd.DataFrame
     subject: Array  # a number for each night's subject
+    who: Array  # and that subject's name
     of_row: Array  # the night of each row of the long table, or -1 if it is left out
 
 
@@ -40,10 +40,11 @@ def row_codes(table: pd.DataFrame, columns: list[str]) -> tuple[Array, Array]:
     return codes, np.unique(codes, return_index=True)[1]
 
 
-def some(names: Iterable[object]) -> str:
-    """A short list for a message."""
-    distinct = list(dict.fromkeys(map(str, names)))
-    return ", ".join(distinct[:8]) + (f" and {len(distinct) - 8} more" if distinct[8:] else "")
+def check_spelling(labels: pd.Series, source: str) -> None:
+    """Refuse `s01` beside `S01`, which would count as two."""
+    if spellings := two_spellings(map(str, labels.dropna().unique())):
+        cause = f"the {labels.name} '{spellings[1]}' is also written '{spellings[0]}'"
+        raise InputError(source, cause, "Write it in one way")
 
 
 def nights_of(table: pd.DataFrame, subjects: pd.DataFrame | None, text: str, source: str) -> Nights:
@@ -62,25 +63,28 @@ def nights_of(table: pd.DataFrame, subjects: pd.DataFrame | None, text: str, sou
     codes, first = row_codes(table, names + own)
     nights = table.iloc[first][names + own].reset_index(drop=True)
     nights[names] = nights[names].astype(str)
+    check_spelling(nights["subject"], source)
     if "id" in table and (twice := nights.duplicated(names)).any():
         cause = f"{some(own)} changes within the night {some(nights['id'][twice])}"
         raise InputError(source, cause, "A term needs one value for each night")
     if subjects is not None:
+        check_spelling(pd.concat([nights["subject"], subjects["subject"]]), "subjects")
         nights = _joined(nights, subjects, [c for c in formula.columns if c not in nights])
     covariates = pd.DataFrame({name: _typed(nights[name], formula) for name in formula.columns})
+    for name in covariates.select_dtypes("category"):
+        _check_levels(covariates[name], nights["subject"], formula)
     complete = covariates.notna().all(axis=1)
     if not complete.all():
         lacking = some(covariates.columns[covariates.isna().any()])
         if not complete.any():
             cause = f"no subject has a value for all of {lacking}"
             raise InputError("subjects", cause, "Fill them in, and name subjects alike everywhere")
-        who = nights[names[-1]][~complete]
-        warn("subjects", f"left out for want of {lacking}: {some(who)}")
+        warn("subjects", f"left out for want of {lacking}: {some(nights[names[-1]][~complete])}")
     kept = nights[complete].sort_values(names + own, key=lambda column: column.astype(str))
     position = np.full(len(nights), -1)
     position[kept.index] = np.arange(len(kept))
-    subject = pd.factorize(kept["subject"])[0]
-    return Nights(formula, covariates.loc[kept.index], subject, position[codes])
+    who = kept["subject"].to_numpy()
+    return Nights(formula, covariates.loc[kept.index], pd.factorize(who)[0], who, position[codes])
 
 
 def _joined(nights: pd.DataFrame, subjects: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -94,15 +98,36 @@ def _joined(nights: pd.DataFrame, subjects: pd.DataFrame, columns: list[str]) ->
     return nights.merge(rows, how="left", on=on)
 
 
+def _check_levels(column: pd.Series, subjects: pd.Series, formula: Formula) -> None:
+    """`M` and `m` are mostly one level, but `AA` and `Aa` are two genotypes, so none is merged."""
+    counts = column.value_counts()
+    if spellings := two_spellings(counts.index[counts > 0]):
+        usual, rare = spellings
+        source = f"column '{column.name}'"
+        cause = f"'{usual}' is also written '{rare}', for {some(subjects[column == rare])}"
+        if column.name not in formula.factors:
+            remedy = f"Write it in one way, or C({column.name}) in the model if they are two levels"
+            raise InputError(source, cause, remedy)
+        warn(source, f"{cause}. They count as two levels")
+
+
+def _is_blank(column: pd.Series) -> pd.Series:
+    text = column.astype(str).str.strip()
+    blank = column.isna() | text.str.lower().isin(NO_LEVEL)
+    if column.name == "group" and (text[~blank] != EVERYONE).any():
+        blank |= text == EVERYONE  # the tables of 0.2.0 say so of a night without a group
+    return blank
+
+
 def _typed(column: pd.Series, formula: Formula) -> pd.Series:
     """Numbers, or a Categorical whose first level is the reference."""
+    blank = _is_blank(column)
     if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.cat.rename_categories(str)
+        return column.mask(blank).cat.rename_categories(str)
     text = column.astype(str).str.strip()
-    # "None" may well be a level, as of a treatment, so it is missing only among numbers.
-    blank = column.isna() | text.str.lower().isin(_MISSING - {"none"})
     text = text.mask(blank)
     numbers = pd.to_numeric(text, errors="coerce").astype(float)
+    # "None" may well be a level, as of a treatment, so it is missing only among numbers.
     words = text[numbers.isna() & ~blank & (text.str.lower() != "none")]
     if column.name in formula.factors:
         if words.empty and numbers.count() == text.count():

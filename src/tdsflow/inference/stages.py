@@ -9,7 +9,8 @@ import pandas as pd
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.inference.design import Design
-from tdsflow.inference.nights import some
+from tdsflow.inference.nights import check_spelling
+from tdsflow.text.labels import some
 
 
 class Stage(NamedTuple):
@@ -31,9 +32,9 @@ def stages_of(
     source: str,
 ) -> Iterator[Stage]:
     """Pool by windows, given each row's night and outcome. Without windows, nights count alike."""
-    values = _numbers(table, value, source)
+    values = numbers_of(table, value, source)
     if "n_windows" in table:
-        windows = _numbers(table, "n_windows", source)
+        windows = numbers_of(table, "n_windows", source)
         if (~(windows >= 0) & ~np.isnan(values)).any():
             raise InputError(source, "some n_windows are negative or missing", "Correct them")
     else:
@@ -41,9 +42,10 @@ def stages_of(
     stage, names = pd.factorize(table["stage"])
     if (stage < 0).any():
         raise InputError(source, "some rows have no stage", "Name the stage of each row")
+    check_spelling(pd.Series(names, name="stage"), source)
     unit = np.arange(len(design.subject)) if design.within else design.subject
     shape = (unit[-1] + 1, outcome.max() + 1)
-    usable = (night >= 0) & ~np.isnan(values) & (windows > 0)
+    usable = (night >= 0) & (outcome >= 0) & ~np.isnan(values) & (windows > 0)
     for index, name in enumerate(names):
         rows = np.flatnonzero(usable & (stage == index))
         if (
@@ -98,7 +100,8 @@ def _pooled(matrix: Array, unit: Array, weight: Array) -> Array:
     return np.asarray(first + np.add.reduceat((matrix - first[unit]) * share[:, None], starts))
 
 
-def _numbers(table: pd.DataFrame, name: str, source: str) -> Array:
+def numbers_of(table: pd.DataFrame, name: str, source: str) -> Array:
+    """A column that must hold finite numbers, with NaN where one is missing."""
     try:
         numbers = pd.to_numeric(table[name]).to_numpy(float, na_value=np.nan)
     except (ValueError, TypeError) as error:

@@ -9,6 +9,7 @@ from pathlib import Path
 from tdsflow.artefacts import opened
 from tdsflow.files import read_csv
 from tdsflow.provenance import recall
+from tdsflow.report.contrasts import design_words
 from tdsflow.report.night_methods import Row
 from tdsflow.report.prose import counted, listed
 from tdsflow.timedelay.events import ANY
@@ -95,12 +96,11 @@ def contrasts(folder: Path) -> list[str]:
     if not (folder / "contrasts.json").is_file():
         return []
     table = read_csv(folder / "contrasts.csv")
-    tested = [
-        f"“{entry['term']}” in the model “{entry['model']}” ({entry['permutations']:,} "
-        "permutations)"
-        for entry in json.loads((folder / "contrasts.json").read_text("utf-8"))
-        if (table["contrast"] == entry["name"]).any()
-    ]
+    tested = []
+    for entry in json.loads((folder / "contrasts.json").read_text("utf-8")):
+        if len(own := table[table["contrast"] == entry["name"]]):
+            how = ", ".join(filter(None, [design_words(own), f"{entry['permutations']:,}"]))
+            tested.append(f"“{entry['term']}” in the model “{entry['model']}” ({how} permutations)")
     if not tested:
         return []
     said = [

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tdsflow.figures.words import stage_words, words
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
-from tdsflow.report.prose import listed, p_value, rounded
+from tdsflow.report.prose import listed, p_value, rounded, span
 from tdsflow.report.results import Results
 
 _MOST_ROWS = 10
@@ -84,10 +84,20 @@ def findings(results: Results, folder: str = "") -> list[str]:
     if not (results.folder / f"{folder}contrasts.json").is_file():
         return []
     alpha = results.settings.get("alpha", 0.05)
-    return [
-        f"In the contrast “{name}”, {_passed(own, alpha)} have a family-wise p below {alpha:g}."
-        for name, own in results.read(f"{folder}contrasts.csv").groupby("contrast", sort=False)
-    ]
+    sentences = []
+    for name, own in results.read(f"{folder}contrasts.csv").groupby("contrast", sort=False):
+        which = f"“{name}” ({design})" if (design := design_words(own)) else f"“{name}”"
+        passed = f"{_passed(own, alpha)} have a family-wise p below {alpha:g}"
+        sentences.append(f"In the contrast {which}, {passed}.")
+    return sentences
+
+
+def design_words(rows: pd.DataFrame) -> str:
+    """Such as "between 24 subjects". Nothing for a table of 0.2.0, which does not say."""
+    if "design" not in rows:
+        return ""
+    counts = rows.groupby("design", sort=False)["design_subjects"]
+    return listed(f"{kind} {span(own.astype(int))} subjects" for kind, own in counts)
 
 
 def _passed(table: pd.DataFrame, alpha: float) -> str:
@@ -115,6 +125,8 @@ def questions(results: Results, folder: str) -> list[tuple[Html, pd.DataFrame]]:
         if not own.empty:
             effects, count = "; ".join(own["effect"].unique()), entry["permutations"]
             text += f" Estimates are of “{effects}”, with p from {count:,} permutations."
+        if design := design_words(own):
+            text += f" The comparison is {design}."
         opening = joined([element("h3", entry["name"]), paragraph(text), bullets(entry["notes"])])
         found.append((opening, own))
     return found
