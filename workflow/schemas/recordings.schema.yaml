@@ -95,7 +95,7 @@ properties:
     title: Subject
   group:
     default: everyone
-    description: Subjects are summarised by group.
+    description: Subjects are summarised by group. If other rows have one, an empty cell is missing.
     title: Group
     type: string
 required:

@@ -63,7 +63,7 @@ class EventPool:
             inside=sums["inside"] * sums["n_inside"], outside=sums["outside"] * sums["n_outside"]
         )
         points = course.assign(strength=course["strength"] * course["n_windows"]).set_index(_POINT)
-        for group in dict.fromkeys([EVERYONE, sample.group]):
+        for group in sample.groups:
             _add(self._links, (group, sample.who), sums)
             _add(self._courses, (group, sample.who), points)
         self.night_courses.append(_of_night(course, COURSE_COLUMNS, sample, stability))

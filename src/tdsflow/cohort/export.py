@@ -92,7 +92,7 @@ def _from_sheet(name: str, cells: pd.Series, who: pd.Series) -> Column:
 
 
 def _listed(cells: pd.Series) -> str:
-    return " | ".join(sorted(set(cells)))
+    return " | ".join(sorted(set(cells) - {""}))
 
 
 def _sleep(rows: Sequence[Row], who: pd.Series) -> Iterator[Column]:

@@ -9,7 +9,7 @@ import xarray as xr
 from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.cohort.mean_interval import mean_interval
 from tdsflow.cohort.pooling import Load, by_subject, shared_axes
-from tdsflow.cohort.sheet import EVERYONE, Sample
+from tdsflow.cohort.sheet import Sample
 from tdsflow.provenance import described, is_simulated, provenance, recall
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates, to_matrix, upper
 from tdsflow.timedelay.strength import strength_matrices, with_lag_zero
@@ -34,10 +34,10 @@ def group_strength(
     """
     nights = {sample.id: load(sample.id) for sample in samples}
     stages, nodes = shared_axes(samples, _weighted(nights, "strength"))
-    names = list(dict.fromkeys([EVERYONE, *(sample.group for sample in samples)]))
+    names = list(dict.fromkeys(name for sample in samples for name in sample.groups))
     groups = []
     for name in names:
-        own = [sample for sample in samples if name in (EVERYONE, sample.group)]
+        own = [sample for sample in samples if name in sample.groups]
         groups.append(_members(own, nights, stages, nodes["node"].values.tolist(), min_windows))
 
     used: dict[str, object] = {}

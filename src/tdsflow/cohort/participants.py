@@ -12,7 +12,8 @@ from tdsflow.cohort.sheet import COLUMNS, NO_VALUE
 from tdsflow.cohort.spelling import meant_column
 from tdsflow.errors import InputError, warn
 from tdsflow.text.decoding import document
-from tdsflow.text.rows import read_rows
+from tdsflow.text.rows import has_semicolons, read_rows
+from tdsflow.text.typed_numbers import numeric_columns, with_points
 
 Cells = dict[str, str]
 
@@ -55,7 +56,8 @@ def tables_among(files: list[File]) -> list[list[Path]]:
 def read_participants(path: Path) -> Table:
     """A table whose header has a column such as `participant_id`."""
     repairs: list[str] = []
-    rows = [row for row in read_rows(document(path), repairs) if row.filled and not row.comment]
+    lines = read_rows(document(path), repairs)
+    rows = [row for row in lines if row.filled and not row.comment]
     for repair in repairs:
         warn(path, repair)
     for position, header in enumerate(rows[:20]):
@@ -69,9 +71,17 @@ def read_participants(path: Path) -> Table:
         if long := [row.line for row in body if any(row.cells[len(names) :])]:
             cause = f"line {long[0]} has more cells than the header"
             raise InputError(path, cause, "Quote cells that hold the separator")
-        cells = [dict(zip(names, row.cells, strict=False)) for row in body]
-        return Table(path, id_columns, cells)
+        cells = {row.line: dict(zip(names, row.cells, strict=False)) for row in body}
+        numeric = set(filter(_is_covariate, numeric_columns(cells.values(), NO_VALUE)))
+        cells = with_points(cells, numeric, has_semicolons(lines), path)
+        return Table(path, id_columns, list(cells.values()))
     raise InputError(path, "it has no column of ids", "Name that column participant_id")
+
+
+def _is_covariate(name: str) -> bool:
+    letters = _letters(name)
+    is_label = _ID_COLUMN.fullmatch(letters) or _IDENTIFYING.fullmatch(letters)
+    return bool(name) and not is_label and letters != "group"
 
 
 def covariates_of(tables: list[Table], nights: list[Cells], notes: Notes) -> list[Cells]:

@@ -11,7 +11,7 @@ import xarray as xr
 from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.cohort.matching import matched_windows
 from tdsflow.cohort.paired import holm, signed_rank_p
-from tdsflow.cohort.sheet import EVERYONE, Sample
+from tdsflow.cohort.sheet import Sample
 from tdsflow.provenance import recall
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.enough import least_verdicts_of, stability_window_of
@@ -72,7 +72,7 @@ def stage_tests(
         stability = load(sample.id)
         stable, lagged = _verdicts(stability, nodes)
         night = tally(stable, lagged, stability["stage"].values, pairs, dependence)
-        for name in {EVERYONE, sample.group}:
+        for name in sample.groups:
             own = subjects[name]
             own[sample.who] = own[sample.who] + night if sample.who in own else night
     tables = [

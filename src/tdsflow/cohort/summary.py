@@ -12,9 +12,10 @@ import xarray as xr
 
 from tdsflow.arrays import runs
 from tdsflow.artefacts import opened
+from tdsflow.cohort.doubts import doubts, fingerprints
 from tdsflow.cohort.exclusions import Exclusions
 from tdsflow.cohort.sheet import Sample
-from tdsflow.errors import InputError
+from tdsflow.errors import InputError, warn
 from tdsflow.features.dataset import BEAT_TIMES
 from tdsflow.features.taper import check_one_taper, taper_of
 from tdsflow.files import PathLike, labelled
@@ -68,6 +69,7 @@ def facts_of_signals(features: xr.Dataset) -> Row:
         "system": features["system"].to_pandas().to_dict(),
         "channel": features["channel"].to_pandas().to_dict(),
         "turned": features["node"].values[features["polarity"].values < 0].tolist(),
+        "fingerprints": fingerprints(features),
     }
     if features["channel"].values.tolist() == [BEAT_TIMES]:
         return found | {"refused": _NO_LINKS, "beats_alone": True}
@@ -107,7 +109,10 @@ def is_used(row: Mapping[str, Any]) -> bool:
 
 
 def check_usable(rows: Sequence[Mapping[str, Any]], cohort: str) -> None:
-    """Refuse a cohort with nothing left in it, or with recordings that cannot be pooled."""
+    """Refuse a cohort with nothing left in it, or with recordings that cannot be pooled.
+
+    Warn of what looks like a slip in its sheet.
+    """
     if not any(map(is_used, rows)):
         reasons = "".join(f"\n  {row['id']}: {row['refused']}" for row in rows).rstrip(".")
         if any(row.get("excluded") for row in rows):
@@ -117,3 +122,5 @@ def check_usable(rows: Sequence[Mapping[str, Any]], cohort: str) -> None:
         raise InputError(cohort, cause, "Correct them and run again")
     if cohort != "paper":  # whose recordings are never pooled
         check_one_taper({row["id"]: row["taper"] for row in rows if not row["refused"]}, cohort)
+    for text in doubts(list(filter(is_used, rows))):
+        warn(cohort, text)

@@ -73,7 +73,9 @@ def _data(rows: Sequence[Row]) -> str:
     if len(rows) > 1:
         groups: dict[str, set[str]] = {}
         for row in rows:
-            groups.setdefault(row.get("group", ""), set()).add(row.get("subject") or row["id"])
+            groups.setdefault(row.get("group") or "no group", set()).add(
+                row.get("subject") or row["id"]
+            )
         what += f" of {counted(len(set().union(*groups.values())), 'subject')}"
         if len(groups) > 1:
             what += f" ({listed(f'{name}: {len(own)}' for name, own in groups.items())})"

@@ -77,7 +77,7 @@ def _sleep(results: Results) -> list[Html]:
     subjects = table.groupby(["group", "subject"], sort=False)[list(names)].mean()
     means = pd.DataFrame(
         {
-            f"{group} (n = {len(own)})": own.apply(_mean_and_sd)
+            f"{group or 'No group'} (n = {len(own)})": own.apply(_mean_and_sd)
             for group, own in subjects.groupby("group", sort=False)
         }
     )

@@ -7,6 +7,8 @@ from typing import TypedDict
 
 import pandas as pd
 
+from tdsflow.cohort.doubts import doubts
+from tdsflow.cohort.summary import is_used
 from tdsflow.features.taper import taper_doubt
 from tdsflow.files import read_csv
 from tdsflow.parameters import BASHAN_CAVEAT
@@ -75,6 +77,8 @@ class Results:
         if self.simulated:
             parts.append(SIMULATED)
         parts += self._nights_left_out() + self._nodes_left_out()
+        for text in doubts(list(filter(is_used, self.rows))):
+            parts.append(paragraph(f"{text[0].upper()}{text[1:]}.", css="notice"))
         if warned := sum(bool(row["warnings"] or row["repairs"]) for row in self.analysed):
             text = f"{warned} of {count} recordings gave warnings, which are on their own pages."
             parts.append(paragraph(text))

@@ -73,19 +73,19 @@ class TextRows(Iterator[Row]):
             self._waiting += piece.split("\n")
         head = itertools.islice(self._waiting, _SAMPLE_LINES)
         content = [text for text in head if text.strip() and not _is_comment(text)]
-        self._separator = _separator(content, prefer_one_column)
+        self.separator = _separator(content, prefer_one_column)
 
     def __next__(self) -> Row:
         if not self._waiting:
             self._waiting += next(self._pieces).split("\n")
         self._lines_read += 1
-        return _row(self._lines_read, self._waiting.popleft(), self._separator)
+        return _row(self._lines_read, self._waiting.popleft(), self.separator)
 
     def blocks(self) -> Iterator[Block]:
         """The lines that are left, about a megabyte at a time."""
         while parts := [*self._waiting, *itertools.islice(self._pieces, _PIECES_IN_A_BLOCK)]:
             self._waiting.clear()
-            block = Block(self._lines_read + 1, "\n".join(parts), self._separator)
+            block = Block(self._lines_read + 1, "\n".join(parts), self.separator)
             self._lines_read += block.count
             yield block
 
@@ -105,6 +105,11 @@ def read_rows(path: Path, repairs: list[str], *, prefer_one_column: bool = False
     if zipped:
         return _workbook_rows(path)
     return TextRows(read_pieces(path, repairs), prefer_one_column)
+
+
+def has_semicolons(rows: Iterator[Row]) -> bool:
+    """Whether semicolons part the cells of what `read_rows` returned."""
+    return isinstance(rows, TextRows) and rows.separator == ";"
 
 
 def _row(number: int, text: str, separator: str) -> Row:
