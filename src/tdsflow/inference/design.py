@@ -62,11 +62,11 @@ def design_of(nights: Nights, term: str, reference: Mapping[str, str], compare: 
     changes = {n: changes_of(n, nights.covariates[n].tolist(), who) for n in nights.formula.columns}
     if within is None:
         within = _is_within([changes[name] for name in tested], levels, source)
-    for name, own in changes.items():
-        if name in tested and own.changed:
-            _note_tested(own, name in levels, within, source)
-        elif own.is_stray:
-            warn(source, f"{own}. {_CHECK}")
+    for name, found in changes.items():
+        if name in tested and found.changed:
+            _note_tested(found, name in levels, within, source)
+        elif found.is_stray:
+            warn(source, f"{found}. {_CHECK}")
     design = Design(np.column_stack(columns), effects, nights.subject, within)
     _check_estimable(design, owners, source)
     return design
