@@ -1,20 +1,29 @@
 """Opening input with clear errors, and writing output that is either whole or absent."""
 
+import errno
 import hashlib
 import os
+import platform
 import re
+import shutil
+import time
 import uuid
+import zlib
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tdsflow.errors import InputError
+from tdsflow.interrupts import cleaning_up
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+_HOST = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
+_ABANDONED_AFTER = 86_400  # seconds, for a partial file of another machine
+_OF_THE_MACHINE = (errno.EMFILE, errno.ENFILE, errno.ENOMEM)  # and no fault of the file
 _TEXT_COLUMNS = (
     "id", "subject", "group", "stage", "first", "second", "source", "target", "node", "other",
     "contrast", "effect", "source_system", "target_system",
@@ -27,23 +36,42 @@ _ADDED_COLUMNS = (  # since 0.1.0, in the order of their release
 )  # fmt: skip
 
 
+@contextmanager
+def reading(path: PathLike) -> Iterator[None]:
+    """Turn the system's failure to read an input, or a file that belongs to it, into bad input."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None or error.errno in _OF_THE_MACHINE:
+            raise
+        file = error.filename if isinstance(error.filename, str | os.PathLike) else path
+        if isinstance(error, PermissionError):
+            remedy = "Make the file and its folder readable"
+            raise InputError(file, "permission to read it is denied", remedy) from error
+        cause = f"it cannot be read ({error.strerror})"
+        raise InputError(file, cause, "Check the path and its disk, or copy it again") from error
+
+
 def readable(path: PathLike) -> Path:
     """Return the path of a file that exists, can be opened and is not empty."""
     path = Path(path)
-    if not path.exists():
-        raise InputError(path, "no such file", "Check the path")
-    if not path.is_file():
-        raise InputError(path, "it is not a file", "Give the path of a file")
-    if not os.access(path, os.R_OK):
-        raise InputError(path, "permission to read it is denied", "Make the file readable")
-    if path.stat().st_size == 0:
-        raise InputError(path, "the file is empty", "Export or copy it again")
+    with reading(path):
+        if path.is_symlink() and not path.exists():
+            cause = f"it is a link to {path.readlink()}, where there is no such file"
+            raise InputError(path, cause, "Restore that file, or correct the link")
+        if not path.exists():
+            raise InputError(path, "no such file", "Check the path")
+        if not path.is_file():
+            raise InputError(path, "it is not a file", "Give the path of a file")
+        with path.open("rb") as file:
+            if not file.read(1):
+                raise InputError(path, "the file is empty", "Export or copy it again")
     return path
 
 
 def sha256(path: PathLike) -> str:
     """Hash a file without holding it in memory."""
-    with Path(path).open("rb") as file:
+    with reading(path), Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
@@ -52,14 +80,45 @@ def whole_or_nothing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary name, which becomes `path` once its content is safely on disk."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
-    try:
+    with partial_for(path) as partial:
         yield partial
         with partial.open("rb+") as file:
             os.fsync(file.fileno())  # network file systems may report a full disk only here
         partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def partial_for(path: Path) -> Iterator[Path]:
+    """Yield a hidden name beside `path`, for a file or folder that is removed afterwards.
+
+    The name says which process owns it, so that the next one can remove what a killed one left.
+    """
+    pattern = rf"\.{re.escape(path.name)}\.(?:{_HOST}-(\d{{1,9}})-)?[-0-9a-f]+\.partial"
+    with suppress(OSError):
+        for other in path.parent.iterdir():
+            if (named := re.fullmatch(pattern, other.name)) and _abandoned(other, named[1]):
+                _remove(other)
+    partial = path.with_name(f".{path.name}.{_HOST}-{os.getpid()}-{uuid.uuid4().hex[:8]}.partial")
+    with cleaning_up(lambda: _remove(partial)):
+        yield partial
+
+
+def _abandoned(partial: Path, process: str | None) -> bool:
+    if process is None or os.name != "posix":
+        return time.time() - partial.stat().st_mtime > _ABANDONED_AFTER
+    try:
+        os.kill(int(process), 0)  # sends nothing, and only asks whether it exists
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):  # the error that made it needless says more
+        if path.is_dir():
+            shutil.rmtree(path, ignore_errors=True)
+        else:
+            path.unlink()
 
 
 def write_text(text: str, path: PathLike) -> None:

@@ -5,9 +5,10 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from tdsflow.errors import InputError, TdsflowWarning
+from tdsflow.interrupts import prompt_exit
 
 _LOG = logging.getLogger("tdsflow")
 RELAYED = "TDSFLOW_RELAYED"  # set for jobs whose logs the main process shows
@@ -22,7 +23,11 @@ class _Indented(logging.Formatter):
 
 @contextmanager
 def reporting(log: str | None = None) -> Iterator[None]:
-    """Report to standard error and to a log. Bad input exits with 2, a failing system with 1."""
+    """Report to standard error and to a log. Bad input exits with 2, a failing system with 1.
+
+    Whoever has a log is a job, which Ctrl-C ends quietly with 130. Snakemake's own process has
+    none, and must be left to release its locks.
+    """
     console = logging.StreamHandler(sys.stderr)
     handlers: list[logging.Handler] = [console]
     if log:
@@ -38,7 +43,7 @@ def reporting(log: str | None = None) -> Iterator[None]:
         _LOG.warning("Warning: %s.", message if ours else f"{category.__name__}: {message}")
 
     try:
-        with warnings.catch_warnings():
+        with prompt_exit() if log else nullcontext(), warnings.catch_warnings():
             warnings.simplefilter("default", TdsflowWarning)
             warnings.showwarning = show
             yield
@@ -48,6 +53,10 @@ def reporting(log: str | None = None) -> Iterator[None]:
     except OSError as error:
         _LOG.error("Error: %s. Check the path, its permissions and the free space.", error)
         sys.exit(1)
+    except KeyboardInterrupt:  # a library has put Python's own handler back
+        if not log:
+            raise
+        sys.exit(130)
     except Exception:
         if not log:
             raise

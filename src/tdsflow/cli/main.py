@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from tdsflow.interrupts import prompt_exit, uninterrupted
 from tdsflow.parameters import BASHAN_CAVEAT, PRESETS, THRESHOLD
 from tdsflow.terminal import reporting
 from tdsflow.version import __version__
@@ -21,6 +22,7 @@ _RATE = click.option("--rate", type=float, help="Hz, for a table with no time co
 @click.pass_context
 def main(context: click.Context) -> None:
     """Time Delay Stability networks of physiological recordings."""
+    context.with_resource(prompt_exit())
     context.with_resource(reporting())
     atexit.register(gc.freeze)  # nothing is worth collecting on the way out
 
@@ -76,7 +78,8 @@ def init(folder: Path) -> None:
     """Make a study folder that runs the installed workflow."""
     from tdsflow.workflow.scaffold import make_study
 
-    make_study(folder)
+    with uninterrupted():
+        make_study(folder)
     click.echo(f"Made {folder}. In it, run `snakemake --cores 2 demo`, or for your own recordings")
     click.echo("`tdsflow scan FOLDER` and then `snakemake --cores 2 study`.")
 

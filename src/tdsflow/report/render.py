@@ -15,6 +15,7 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
+from tdsflow.interrupts import cleaning_up
 from tdsflow.report.page import PAGES, anchor, sibling, write_page
 
 _LONGEST_PARENT = 70  # bytes
@@ -42,8 +43,8 @@ def render(
         ]
     for number, cell in enumerate(notebook.cells):
         cell["id"] = f"cell-{number}"
-    with tempfile.TemporaryDirectory(prefix="tds") as scratch, _folder_for_sockets() as sockets:
-        executed = _execute(notebook, parameters, Path(scratch), sockets)
+    with _temporary_folder("tds") as scratch, _folder_for_sockets() as sockets:
+        executed = _execute(notebook, parameters, scratch, sockets)
     body = "\n".join(_cell_html(cell) for cell in executed.cells)
     others = [sibling(name, text) for name, text in PAGES.items() if name != page.name]
     write_page(body, template, page, others)
@@ -55,8 +56,15 @@ def _folder_for_sockets() -> Iterator[Path]:
     for parent in (tempfile.gettempdir(), "/tmp", "."):
         if len(os.fsencode(parent)) <= _LONGEST_PARENT and os.access(parent, os.W_OK):
             break
-    with tempfile.TemporaryDirectory(prefix=".tds", dir=parent) as folder:
-        yield Path(parent, Path(folder).name)  # relative, if the parent is
+    with _temporary_folder(".tds", parent) as folder:
+        yield Path(parent, folder.name)  # relative, if the parent is
+
+
+@contextmanager
+def _temporary_folder(prefix: str, parent: str | None = None) -> Iterator[Path]:
+    folder = tempfile.TemporaryDirectory(prefix=prefix, dir=parent)
+    with cleaning_up(folder.cleanup):
+        yield Path(folder.name)
 
 
 def _execute(
