@@ -34,7 +34,7 @@ def test_the_command_writes_descriptors_and_says_so(write, tmp_path):
     out = tmp_path / "out"
     arguments = ["run", "--beats", beats, "--hypnogram", stages, "--out", out]
     assert "no links" in CliRunner().invoke(main, list(map(str, arguments))).output
-    assert {path.name for path in out.iterdir()} == {"features.nc", "descriptors.csv"}
+    assert {path.name for path in out.glob("[!.]*")} == {"features.nc", "descriptors.csv"}
     found = mean_intervals(pd.read_csv(out / "descriptors.csv"))
     assert found == pytest.approx({"deep": 1000, "rem": 800}, abs=1)
 

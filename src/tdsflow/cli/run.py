@@ -1,7 +1,5 @@
 """`tdsflow run`: one recording from its files to its results, without Snakemake."""
 
-import os
-import tempfile
 import textwrap
 from pathlib import Path
 
@@ -10,6 +8,7 @@ import xarray as xr
 import yaml
 from tabulate import tabulate
 
+from tdsflow.cli.output import check_inputs_stay, replacing_run
 from tdsflow.errors import InputError, already_warned, lookup, warn
 from tdsflow.files import write_csv, write_text
 from tdsflow.parameters import BASHAN_CAVEAT, resolve
@@ -17,6 +16,7 @@ from tdsflow.pipeline import whole
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Choices, Night
 from tdsflow.provenance import is_simulated
+from tdsflow.recordings.companions import files_read
 from tdsflow.significance.pvalues import Draws
 from tdsflow.significance.surrogates import NULLS
 from tdsflow.source import Source
@@ -24,10 +24,6 @@ from tdsflow.timedelay.summary import lag_zero_note, stage_summary
 from tdsflow.timedelay.table import links_of
 from tdsflow.workflow.scaffold import workflow_root
 
-_OF_SOME_RUNS = (
-    *("significance.nc", "significance.csv", "graph_significant.png", "null.png"),
-    *("systems.svg", "systems.csv", "scalp.svg", "scalp.csv"),
-)
 _SHOWN_OF_BEATS = ("mean_nn", "sdnn", "rmssd")
 
 
@@ -49,9 +45,10 @@ def run_recording(
     lookup(NULLS, null, "null")
     if preset.lower() == "bashan":
         warn("parameters", BASHAN_CAVEAT.rstrip("."))
-    existing = next(path for path in (out, *out.absolute().parents) if path.exists())
-    if not (existing.is_dir() and os.access(existing, os.W_OK)):
-        raise InputError(out, "it is not a folder that can be written", "Give another --out")
+    given = (source.recording, source.hypnogram, source.events, source.beats, source.montage)
+    inputs = [file for path in given if path for file in files_read(Path(path))]
+    certain = ("features.nc", "links.csv" if source.recording else "descriptors.csv")
+    check_inputs_stay((out / name for name in certain), inputs)  # and the others at the end
     with already_warned():
         hypnogram_of(source)  # if that is unreadable, say so before the long work
 
@@ -64,27 +61,25 @@ def run_recording(
         threshold=threshold,
     )
     if source.recording is None:
-        _run_beats(choices, out, existing, threads)
+        _run_beats(choices, out, inputs, threads)
         return
-    with tempfile.TemporaryDirectory(dir=existing, prefix=".partial-") as folder:
-        night = Night(Path(folder), choices, threads)
+    with replacing_run(out, inputs) as folder:
+        night = Night(folder, choices, threads)
         whole.run(night, workflow_root() / "notebooks/page.html")
         result = night["significance" if surrogates else "strength"]
         write_csv(links_of(result), night.folder / "links.csv")  # now with p and q
         if source.montage is None and "montage" in night["features"].attrs:
             write_text(night["features"].attrs["montage"], night.folder / "montage.yaml")
-        _publish(night.folder, out, source)
     click.echo(_summary(result, choices))
     click.echo(f"\nOpen {out / 'report.html'}. Beside it are links.csv, figures and artefacts.")
 
 
-def _run_beats(choices: Choices, out: Path, existing: Path, threads: int | None) -> None:
+def _run_beats(choices: Choices, out: Path, inputs: list[Path], threads: int | None) -> None:
     if (out / "strength.nc").exists():
         cause = "it holds the links of another run, which would no longer fit its features"
         raise InputError(out, cause, "Give another --out")
-    with tempfile.TemporaryDirectory(dir=existing, prefix=".partial-") as folder:
-        table = whole.run_beats(Night(Path(folder), choices, threads))
-        _publish(Path(folder), out, choices.source)
+    with replacing_run(out, inputs) as folder:
+        table = whole.run_beats(Night(folder, choices, threads))
     shown = table[table["descriptor"].isin(_SHOWN_OF_BEATS)]
     if not shown.empty:
         by_stage = shown.pivot_table("value", "stage", "descriptor", sort=False)
@@ -101,21 +96,6 @@ def _setting(text: str) -> tuple[str, object]:
     except yaml.YAMLError:
         pass
     raise InputError("--set", f"'{text}' is not KEY=VALUE", "Write, for example, window=120")
-
-
-def _publish(folder: Path, out: Path, source: Source) -> None:
-    """Move the results into place, and clear those of an earlier run that no longer belong."""
-    names = {path.name for path in folder.iterdir()}
-    given = (source.recording, source.hypnogram, source.events, source.beats, source.montage)
-    inputs = {Path(path).resolve() for path in given if path}
-    for name in names | set(_OF_SOME_RUNS):
-        if (out / name).resolve() in inputs:
-            raise InputError(out / name, "a result would replace this input", "Give another --out")
-    out.mkdir(parents=True, exist_ok=True)
-    for name in set(_OF_SOME_RUNS) - names:
-        (out / name).unlink(missing_ok=True)
-    for name in names:
-        (folder / name).replace(out / name)
 
 
 def _summary(result: xr.Dataset, choices: Choices) -> str:
