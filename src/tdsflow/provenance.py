@@ -54,10 +54,14 @@ def provenance(
     return attributes | added
 
 
+def checksums(files: Iterable[PathLike | None]) -> dict[str, str]:
+    """The SHA-256 of each file, by its name."""
+    return {Path(file).name: sha256(file) for file in files if file}
+
+
 def with_sources(dataset: xr.Dataset, files: Iterable[PathLike | None]) -> xr.Dataset:
     """Add the name and SHA-256 of each file that a Dataset was made from."""
-    sources = {Path(file).name: sha256(file) for file in files if file}
-    return dataset.assign_attrs(provenance([dataset], sources=sources))
+    return dataset.assign_attrs(provenance([dataset], sources=checksums(files)))
 
 
 def is_simulated(dataset: xr.Dataset) -> bool:

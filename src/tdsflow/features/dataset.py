@@ -12,6 +12,7 @@ from tdsflow.errors import InputError, warn
 from tdsflow.features.kinds import Series
 from tdsflow.features.rates import valid_intervals
 from tdsflow.features.taper import OTHER_TAPER
+from tdsflow.parameters import Parameters
 from tdsflow.provenance import described, provenance
 from tdsflow.recordings.model import Recording
 
@@ -40,9 +41,7 @@ def assemble(
 ) -> xr.Dataset:
     """Stack nodes on one time axis. A node that ends early is missing from there on."""
     names = [node.name for node in nodes]
-    if repeated := [name for name in names if names.count(name) > 1]:
-        cause = f"two nodes are called '{repeated[0]}'"
-        raise InputError(recording.name, cause, "Give each a name of its own in the montage")
+    check_names(names, recording)
     values = _stacked([node.series.values for node in nodes], len(grid))
     valid = np.isfinite(values).mean(axis=1)
     notes = [warn(recording.name, text) for text in _shortfalls(nodes, valid)]
@@ -82,6 +81,29 @@ def assemble(
     # For the next step in the same process. Neither a clock nor a path is ever stored.
     features.encoding |= {"start": recording.start, "files": recording.files}
     return _with_beats(features, nodes, recording.origin)
+
+
+def outline_of(
+    n_nodes: int, grid: Array, recording: Recording, parameters: Parameters
+) -> xr.Dataset:
+    """The axes and attributes that the features will have, with no values and no names of nodes."""
+    outline = xr.Dataset(
+        coords={"node": np.arange(n_nodes), "time": grid + recording.origin},
+        attrs=provenance(
+            recording=PurePath(recording.name).name,
+            rate=1 / parameters.feature_step,
+            parameters=parameters.used_by("features"),
+        ),
+    )
+    outline.encoding["start"] = recording.start
+    return outline
+
+
+def check_names(names: Sequence[str], recording: Recording) -> None:
+    """Refuse two nodes of one name."""
+    if repeated := [name for name in names if names.count(name) > 1]:
+        cause = f"two nodes are called '{repeated[0]}'"
+        raise InputError(recording.name, cause, "Give each a name of its own in the montage")
 
 
 def _stacked(series: Sequence[Array | None], length: int) -> Array:

@@ -3,13 +3,21 @@
 import logging
 import os
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError, warn
-from tdsflow.features.dataset import BEAT_TIMES, Node, as_amplitude, assemble
+from tdsflow.features.dataset import (
+    BEAT_TIMES,
+    Node,
+    as_amplitude,
+    assemble,
+    check_names,
+    outline_of,
+)
 from tdsflow.features.doubts import doubts
 from tdsflow.features.events import Events
 from tdsflow.features.inference import (
@@ -23,6 +31,7 @@ from tdsflow.features.inference import (
 from tdsflow.features.kinds import KINDS, Series, SharedEvents, Task
 from tdsflow.features.montage import Entry, Montage, MontageLike, load_montage, montage_text
 from tdsflow.features.rates import BEAT_INTERVALS, event_rate
+from tdsflow.features.rehearsal import rehearse, without_samples
 from tdsflow.features.windowed import n_values
 from tdsflow.limits import MAX_FEATURE_VALUES, MAX_NODES, check_limit, check_span
 from tdsflow.parameters import Parameters, resolve
@@ -73,8 +82,12 @@ def compute_features(
     parameters: Parameters,
     threads: int | None,
     both_tapers: bool = False,
+    before_work: Callable[[xr.Dataset], None] | None = None,
 ) -> xr.Dataset:
-    """`extract_features`. With `both_tapers`, band powers are kept under the other taper too."""
+    """`extract_features`. With `both_tapers`, band powers are kept under the other taper too.
+
+    `before_work` gets the outline of the features, and may refuse it before a sample is read.
+    """
     notes: list[str] = []
     if montage is None:
         entries = _inferred(recording, beats is not None, notes)
@@ -86,30 +99,30 @@ def compute_features(
         for entry, name in zip(entries, _names(entries, beats is not None), strict=True)
         if _is_present(entry, recording, notes)
     ]
-    grid = _grid(recording, [entry for entry, _ in named], parameters)
-    shared = SharedEvents()
-
-    def compute(item: tuple[Entry, str]) -> list[Node]:
-        entry, name = item
-        label = recording.channel(entry.channel, *entry.aliases).label
-        task = Task(recording, entry, parameters, grid, both_tapers, shared)
-        try:
-            found = KINDS[entry.kind].compute(task)
-        except InputError as error:
-            if error.source not in (*recording.labels, entry.channel, "parameters"):
-                raise
-            source = f"{recording.name}, channel '{label}'"
-            raise InputError(source, error.cause, error.remedy) from None
-        return [
-            Node(f"{s.band} {name} {s.measure}".strip(), _system(entry), label, s) for s in found
-        ]
-
-    workers = min(thread_count(threads), _MOST_THREADS)
-    nodes = [node for group in map_threads(compute, named, workers, "features") for node in group]
+    n_nodes = sum(len(_bands(entry, parameters)) * (len(entry.measures) or 1) for entry, _ in named)
+    grid = _grid(recording, [entry for entry, _ in named], n_nodes, parameters)
+    nodes = []
     if beats is not None:
         times = read_beats(beats) - recording.origin
         notes += [warn(recording.name, text) for text in _misfit(times[-1], recording.duration)]
-        nodes.insert(0, _heart_rate(times, grid, parameters))
+        nodes.append(_heart_rate(times, grid, parameters))
+    known_names = [  # those of measures are known only once they are computed
+        f"{band} {name}".strip()
+        for entry, name in named
+        for band in _bands(entry, parameters)
+        if not entry.chosen_measures
+    ]
+    check_names([*(node.name for node in nodes), *known_names], recording)
+    shared, header = SharedEvents(), without_samples(recording)
+    tasks = [(Task(recording, e, parameters, grid, both_tapers, shared), name) for e, name in named]
+    for task, _ in tasks:
+        rehearse(_series, task, header)
+    if before_work:
+        before_work(outline_of(len(nodes) + n_nodes, grid, recording, parameters))
+
+    workers = min(thread_count(threads), _MOST_THREADS)
+    for group in map_threads(lambda item: _nodes(*item), tasks, workers, "features"):
+        nodes += group
     if parameters.mask:
         notes += [warn(recording.name, text) for text in doubts(nodes, grid, recording.origin)]
     features = assemble(
@@ -156,6 +169,31 @@ def features_of_beats(
     )
 
 
+def _nodes(task: Task, name: str) -> list[Node]:
+    entry = task.entry
+    label = task.recording.channel(entry.channel, *entry.aliases).label
+    return [
+        Node(f"{s.band} {name} {s.measure}".strip(), _system(entry), label, s)
+        for s in _series(task)
+    ]
+
+
+def _series(task: Task) -> list[Series]:
+    recording, entry = task.recording, task.entry
+    try:
+        return KINDS[entry.kind].compute(task)
+    except InputError as error:
+        if error.source not in (*recording.labels, entry.channel, "parameters"):
+            raise
+        label = recording.channel(entry.channel, *entry.aliases).label
+        source = f"{recording.name}, channel '{label}'"
+        raise InputError(source, error.cause, error.remedy) from None
+
+
+def _bands(entry: Entry, parameters: Parameters) -> list[str]:
+    return list(entry.bands or parameters.bands) if entry.kind == "eeg" else [""]
+
+
 def _inferred(recording: Recording, have_beats: bool, notes: list[str]) -> Montage:
     entries = infer_montage(recording, have_beats)
     guesses = guess_channels(recording, have_beats)
@@ -177,7 +215,9 @@ def _is_present(entry: Entry, recording: Recording, notes: list[str]) -> bool:
     return True
 
 
-def _grid(recording: Recording, entries: list[Entry], parameters: Parameters) -> Array:
+def _grid(
+    recording: Recording, entries: list[Entry], n_nodes: int, parameters: Parameters
+) -> Array:
     if not entries:
         raise InputError(recording.name, "it has none of the montage's channels", "Check both")
     channels = [
@@ -188,10 +228,6 @@ def _grid(recording: Recording, entries: list[Entry], parameters: Parameters) ->
         cause = f"it is too short ({seconds:g} s) for features of {parameters.feature_window:g} s"
         raise InputError(recording.name, cause, "Give a recording of several minutes at least")
     count = n_values(seconds, parameters.feature_step)
-    n_nodes = sum(
-        len(e.bands or parameters.bands) if e.kind == "eeg" else len(e.measures) or 1
-        for e in entries
-    )
     check_limit(recording.name, "nodes", n_nodes, MAX_NODES, "Choose channels with a montage")
     remedy = "Choose fewer channels, a shorter duration or a longer feature_step"
     check_limit(recording.name, "feature values", n_nodes * count, MAX_FEATURE_VALUES, remedy)

@@ -18,6 +18,7 @@ class Choices(Closed):
     name: str | None = None  # in messages and figures; by default that of the file
     montage: dict[str, object] | None = None  # in place of the source's file
     parameters: Parameters = Parameters()
+    windows: tuple[float, float] | None = None  # window and step, for a job that lacks them
     surrogates: int = 0
     null: str = "shift"
     seed: int = 0

@@ -6,6 +6,7 @@ import pandas as pd
 
 from tdsflow.files import write_csv
 from tdsflow.pipeline import delays, features, figures, significance, stability, strength
+from tdsflow.pipeline.foresight import check_all_stages
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night
 from tdsflow.report.page import write_page
@@ -13,7 +14,7 @@ from tdsflow.report.page import write_page
 
 def run(night: Night, template: Path) -> None:
     """From a recording's files to its artefacts, tables, figures and page."""
-    features.run(night)
+    features.run(night, check_all_stages)
     delays.run(night)
     stability.run(night)
     strength.run(night)

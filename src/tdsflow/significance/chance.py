@@ -108,6 +108,12 @@ def _p(surrogates: Array, observed: Array, widening: Array | float = 1.0) -> Arr
     return p_values(at_least, len(surrogates), ~np.isnan(observed))
 
 
+def check_null_size(n_surrogates: int, n_stages: int, n_links: int) -> None:
+    """Refuse more strengths of `phase` or `aaft` surrogates than can be held at once."""
+    held, remedy = n_surrogates * n_stages * n_links, "Use fewer surrogates or nodes"
+    check_limit("parameters", "null strengths", held, MAX_LINK_WINDOWS, remedy)
+
+
 def _of_new_series(
     values: Array,
     windows: Windows,
@@ -124,9 +130,7 @@ def _of_new_series(
     surrogates = Surrogates(values, movable, stages, null, 2 * windows.length, draws.seed)
     pairs = link_pairs(len(values))
     members = staging.members
-    held = draws.n_surrogates * len(members) * len(pairs)
-    remedy = "Use fewer surrogates or nodes"
-    check_limit("parameters", "null strengths", held, MAX_LINK_WINDOWS, remedy)
+    check_null_size(draws.n_surrogates, len(members), len(pairs))
 
     def strengths(index: int) -> Array:
         delays, _ = best_lags(values, surrogates.draw(index), pairs, windows, parameters)

@@ -49,20 +49,35 @@ def best_lags(
     return delays, peaks
 
 
-def series_of(features: xr.Dataset, parameters: Parameters) -> tuple[Array, Windows]:
-    """The array that the kernel takes, and its windows."""
+def count_links(features: xr.Dataset) -> int:
+    """One for each pair of nodes."""
+    return features.sizes["node"] * (features.sizes["node"] - 1) // 2
+
+
+def check_link_windows(features: xr.Dataset, n_windows: int) -> None:
+    """Refuse more delays than can be held at once."""
+    work, remedy = count_links(features) * n_windows, "Use fewer nodes or hours"
+    check_limit(source_name(features), "link windows", work, MAX_LINK_WINDOWS, remedy)
+
+
+def windows_of(features: xr.Dataset, parameters: Parameters) -> Windows:
+    """The windows of the features, from their axes alone."""
     source = source_name(features)
     n_nodes = features.sizes["node"]
     check_limit(source, "nodes", n_nodes, MAX_NODES, "Choose channels with a montage")
-    if parameters.band_scale == "amplitude":
-        features = as_amplitude(features)
-    values = np.require(features["value"].values, float, ["C", "W"])
-    windows = lay_out(values.shape[1], rate_of(features), parameters, source)
+    windows = lay_out(features.sizes["time"], rate_of(features), parameters, source)
     if n_nodes < 2:
         raise InputError(source, "it gives only one node", "A link needs two; add a channel")
-    work = n_nodes * (n_nodes - 1) // 2 * len(windows.starts)
-    check_limit(source, "link windows", work, MAX_LINK_WINDOWS, "Use fewer nodes or hours")
-    return values, windows
+    check_link_windows(features, len(windows.starts))
+    return windows
+
+
+def series_of(features: xr.Dataset, parameters: Parameters) -> tuple[Array, Windows]:
+    """The array that the kernel takes, and its windows."""
+    windows = windows_of(features, parameters)
+    if parameters.band_scale == "amplitude":
+        features = as_amplitude(features)
+    return np.require(features["value"].values, float, ["C", "W"]), windows
 
 
 def compute_delays(

@@ -75,15 +75,26 @@ def verdicts(delays: Array, parameters: Parameters, threads: int | None = 1) -> 
 
 
 def check_verdicts_possible(delays: xr.Dataset, parameters: Parameters) -> None:
-    """Refuse a recording too short for one verdict, and a tolerance that nothing can fail."""
+    """`check_windows_give_verdicts`, for delays that have been computed."""
     used = recall(delays, "parameters")
-    source = source_name(delays)
-    if delays.sizes["window"] < parameters.stability_window:
-        needed = used["window"] + (parameters.stability_window - 1) * used["step"]
-        seconds = delays.attrs["end"] - float(delays["window"][0])
+    check_windows_give_verdicts(
+        source_name(delays),
+        delays.sizes["window"],
+        delays.attrs["end"] - float(delays["window"][0]),
+        delays.attrs["largest_delay"],
+        parameters.model_copy(update={key: used[key] for key in ("window", "step") if key in used}),
+    )
+
+
+def check_windows_give_verdicts(
+    source: str, n_windows: int, seconds: float, largest_delay: float, parameters: Parameters
+) -> None:
+    """Refuse a recording too short for one verdict, and a tolerance that nothing can fail."""
+    if n_windows < parameters.stability_window:
+        needed = parameters.window + (parameters.stability_window - 1) * parameters.step
         cause = f"it is too short: {seconds:g} s, where one verdict takes {needed:g} s"
         raise InputError(source, cause, "Give a longer recording, or shorten window and step")
-    if parameters.tolerance >= 2 * delays.attrs["largest_delay"]:
+    if parameters.tolerance >= 2 * largest_delay:
         cause = f"with a tolerance of {parameters.tolerance:g} s, any delays would agree"
         raise InputError(source, cause, "Lower the tolerance, or raise window or max_lag")
 

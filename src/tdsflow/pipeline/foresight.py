@@ -1,0 +1,40 @@
+"""Refusing from the header what a later stage would refuse, before the features are computed."""
+
+import xarray as xr
+
+from tdsflow.errors import already_warned
+from tdsflow.pipeline.hypnogram import hypnogram_of
+from tdsflow.pipeline.night import Choices
+from tdsflow.provenance import source_name
+from tdsflow.scoring.staging import scored_stages
+from tdsflow.significance.chance import check_null_size
+from tdsflow.timedelay.delays import check_link_windows, count_links, windows_of
+from tdsflow.timedelay.stability import check_windows_give_verdicts
+
+
+def check_size(outline: xr.Dataset, choices: Choices) -> None:
+    """For a job that makes the features alone, and of later stages knows only `windows`."""
+    if choices.windows is None:
+        return
+    window, step = choices.windows
+    seconds = outline.sizes["time"] / outline.attrs["rate"]
+    check_link_windows(outline, max(0, int((seconds - window) / step) + 1))
+
+
+def check_all_stages(outline: xr.Dataset, choices: Choices) -> None:
+    """For a process that goes on to the links and their test."""
+    parameters = choices.parameters
+    windows = windows_of(outline, parameters)
+    check_windows_give_verdicts(
+        source_name(outline),
+        len(windows.starts),
+        outline.sizes["time"] / windows.rate,
+        windows.reach / windows.rate,
+        parameters,
+    )
+    starts = outline["time"].values[windows.starts]
+    with already_warned():
+        hypnogram = hypnogram_of(choices.source)
+        staging = scored_stages(hypnogram, outline, starts, parameters.window, parameters)
+    if choices.null != "shift":
+        check_null_size(choices.surrogates, len(staging.stages), count_links(outline))
