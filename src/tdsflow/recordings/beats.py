@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError, warn
-from tdsflow.files import PathLike, readable
+from tdsflow.files import PathLike, readable, reading
 from tdsflow.recordings.time_axis import is_counter
 from tdsflow.text.number_table import read_numbers
 
@@ -21,7 +21,8 @@ def read_beats(beats: BeatsLike) -> Array:
     source = "beats"
     if isinstance(beats, str | os.PathLike):
         source = str(beats)
-        beats = _time_column(beats)
+        with reading(beats):
+            beats = _time_column(beats)
     times = np.asarray(beats, dtype=float)
     remedy = "Give the time of each beat in seconds from the start, one on each line"
     if times.ndim != 1 or len(times) < 4 or not np.isfinite(times).all():

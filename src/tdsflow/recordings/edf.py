@@ -12,6 +12,7 @@ import numpy as np
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError
+from tdsflow.files import reading
 from tdsflow.limits import MAX_RATE, check_span
 from tdsflow.recordings.edf_header import Header, Signal, read_header
 from tdsflow.recordings.model import Channel, Recording, unique_labels
@@ -126,7 +127,8 @@ def _record_bytes(header: Header, signal: Signal, first: int, stop: int) -> Arra
     for start in range(first, stop, per_map):
         shape = (min(per_map, stop - start), header.record_bytes)
         offset = header.data_start + start * header.record_bytes
-        mapped = np.memmap(header.path, np.uint8, "r", offset, shape)
+        with reading(header.path):
+            mapped = np.memmap(header.path, np.uint8, "r", offset, shape)
         rows[start - first :][: shape[0]] = mapped[:, signal.first_byte :][:, :width]
     return rows
 

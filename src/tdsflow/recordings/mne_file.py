@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.files import readable
+from tdsflow.files import readable, reading
 from tdsflow.limits import MAX_CHANNELS, check_limit, check_span
 from tdsflow.recordings.companions import mne_format
 from tdsflow.recordings.mne_raw import MNE_LOCK, from_raw
@@ -70,7 +70,10 @@ def read_mne_file(path: Path) -> Recording:
 def _mne_errors(path: Path) -> Iterator[None]:
     """Reword MNE's exceptions, which for a malformed file can be of any type."""
     try:
-        yield
+        with reading(path):
+            yield
+    except InputError:
+        raise
     except Exception as error:
         reason = " ".join(str(error).split()).rstrip(".") or type(error).__name__
         cause = f"MNE cannot read it as a continuous {mne_format(path)} recording ({reason:.300})"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from tdsflow.errors import InputError, warn
-from tdsflow.files import PathLike, readable
+from tdsflow.files import PathLike, readable, reading
 from tdsflow.recordings.companions import header_of, main_file_of, mne_format
 from tdsflow.recordings.edf import read_edf
 from tdsflow.recordings.edf_header import is_edf, read_header
@@ -46,7 +46,8 @@ def open_recording(
     if not isinstance(source, str | os.PathLike):
         recording = from_memory(source, rate, labels, default_rate)
     else:
-        recording = _from_header(Path(source)) or read_table(Path(source), rate, default_rate)
+        with reading(source):
+            recording = _from_header(Path(source)) or read_table(Path(source), rate, default_rate)
     if rate is not None and all(abs(rate / c.rate - 1) > 1e-3 for c in recording.channels):
         cause = f"it states its own sampling rates, and none is the {rate:g} Hz given"
         raise InputError(recording.name, cause, "Leave out the rate")
@@ -60,7 +61,8 @@ def clock_and_duration(path: PathLike) -> tuple[datetime | None, float | None]:
 
     A text table and a folder have no such header, and give neither.
     """
-    recording = None if Path(path).is_dir() else _from_header(Path(path))
+    with reading(path):
+        recording = None if Path(path).is_dir() else _from_header(Path(path))
     return (None, None) if recording is None else (recording.start, recording.duration)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.files import readable
+from tdsflow.files import readable, reading
 from tdsflow.limits import check_span
 from tdsflow.recordings.model import Channel, Recording, checked_rate, unique_labels
 from tdsflow.recordings.wfdb_header import REMEDY, Header, Signal, parse_header
@@ -27,7 +27,8 @@ _PACKED_BITS = {310: 10, 311: 10, 508: 8, 516: 16, 524: 24}
 def wfdb_errors(path: Path) -> Iterator[None]:
     """Reword wfdb's exceptions, which for a malformed file can be of any type."""
     try:
-        yield
+        with reading(path):
+            yield
     except InputError:
         raise
     except Exception as error:
@@ -105,7 +106,7 @@ def _load(
     last = min(-(-stop // signal.per_frame) + signal.skew, frames)
     if file is None or signal.is_null or first >= last:
         return values
-    with wfdb_errors(header.path):
+    with wfdb_errors(header.path), reading(file.path):
         stored = np.concatenate(list(_blocks(header, index, file, first, last))).astype(float)
         if signal.format == 8:  # differences, which count from the start of the file
             before = sum(block.sum() for block in _blocks(header, index, file, 0, first))

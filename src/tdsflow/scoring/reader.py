@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdsflow.errors import InputError, already_warned, warn
-from tdsflow.files import PathLike, readable
+from tdsflow.files import PathLike, readable, reading
 from tdsflow.limits import MAX_DAYS, MAX_STAGES, check_limit
 from tdsflow.recordings.edf_header import is_edf
 from tdsflow.scoring.annotations import edf_scoring, wfdb_scoring
@@ -73,6 +73,11 @@ def read_hypnogram(
 def _read(source: PathLike | InMemory, choice: Choice, name: str) -> Scoring:
     if not isinstance(source, str | os.PathLike):
         return memory_scoring(source, choice, name)
+    with reading(source):
+        return _read_file(source, choice, name)
+
+
+def _read_file(source: PathLike, choice: Choice, name: str) -> Scoring:
     if is_edf(readable(source)):
         return edf_scoring(Path(source))
     path = document(source)

@@ -3,7 +3,7 @@
 import yaml
 
 from tdsflow.errors import InputError
-from tdsflow.files import PathLike
+from tdsflow.files import PathLike, reading
 from tdsflow.text.decoding import document, read_lines
 
 _MAX_ENTRIES = 100_000  # aliases can make a short file unfold without end
@@ -17,7 +17,8 @@ def read_yaml(path: PathLike) -> Yaml:
     YAML's own conversions would turn the channel `NO` into False and the patient 0306 into 198,
     and would let a repeated key replace the first without a word.
     """
-    text = "\n".join(read_lines(document(path), []))
+    with reading(path):
+        text = "\n".join(read_lines(document(path), []))
     budget = iter(range(_MAX_ENTRIES))
 
     def plain(node: yaml.Node) -> Yaml:
