@@ -78,7 +78,7 @@ def _first_onset(header: Header) -> float:
     signal = _timekeeper(header)
     if signal is None or all(s.is_annotations for s in header.signals):
         return 0.0
-    match = _ANNOTATION.match(_record_bytes(header, signal, 0, 1).tobytes())
+    match = _ANNOTATION.match(next(_annotation_records(header, signal), b""))
     onset = _seconds(match[1]) if match and not match[3].split(b"\x14")[0] else 0.0
     check_span(header.path, abs(onset), abs(onset))
     return onset
@@ -93,9 +93,11 @@ def _seconds(text: bytes) -> float:
 
 
 def _annotation_records(header: Header, signal: Signal) -> Iterator[bytes]:
-    for first in range(0, header.n_records, 4096):
-        block = _record_bytes(header, signal, first, min(first + 4096, header.n_records))
-        yield from (record.tobytes() for record in block)
+    """These are read, not mapped: on a failing disk a map kills the process without a message."""
+    with header.path.open("rb", buffering=0) as file:
+        for record in range(header.n_records):
+            file.seek(header.data_start + record * header.record_bytes + signal.first_byte)
+            yield file.read(signal.samples * header.sample_bytes)
 
 
 def _record_onsets(header: Header, repairs: list[str]) -> Array:
