@@ -129,7 +129,13 @@ def test_transit_to_the_foot_ignores_the_width_of_the_pulse(rng, interval, delay
 
 def test_a_channel_has_its_beats_found_once_and_its_nodes_are_named(rng, monkeypatch):
     calls, find = [], events.find_events
-    monkeypatch.setattr(events, "find_events", lambda c, d: calls.append(c.label) or find(c, d))
+
+    def counted(channel, detect):
+        found = find(channel, detect)  # a rehearsal ends in here, at its first read
+        calls.append(channel.label)
+        return found
+
+    monkeypatch.setattr(events, "find_events", counted)
     beats = beat_times(rng, 60)
     signals = {"ECG": waves(beats, 128, 60, R, T), "Pleth": waves(beats, 128, 60, (0.4, 1, 0.1))}
     montage = {
