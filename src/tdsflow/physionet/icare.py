@@ -38,7 +38,7 @@ class _Segment:
 def read_patient(folder: Path) -> Recording:
     """The segments in a folder at their true times, with NaN between, matched by channel name."""
     segments = []
-    for path in sorted(folder.glob(SEGMENTS)):
+    for path in sorted(file for file in folder.iterdir() if file.match(SEGMENTS)):
         segments.append(
             _Segment(start_seconds(read_wfdb_header(path).comments, path), read_wfdb(path))
         )
