@@ -12,12 +12,21 @@ from tdsflow.features.taper import check_taper
 from tdsflow.files import reading
 from tdsflow.parameters import Parameters
 from tdsflow.physionet.icare import read_patient
-from tdsflow.pipeline.foresight import check_size
 from tdsflow.pipeline.night import Choices, Night
 from tdsflow.provenance import checksums, provenance, with_sources
 from tdsflow.recordings.model import Recording
 from tdsflow.recordings.reader import read_recording
 from tdsflow.source import Source
+from tdsflow.timedelay.windows import check_link_windows
+
+
+def check_size(outline: xr.Dataset, choices: Choices) -> None:
+    """For a job that makes the features alone, and of later stages knows only `windows`."""
+    if choices.windows is None:
+        return
+    window, step = choices.windows
+    seconds = outline.sizes["time"] / outline.attrs["rate"]
+    check_link_windows(outline, max(0, int((seconds - window) / step) + 1))
 
 
 def run(night: Night, check: Callable[[xr.Dataset, Choices], None] = check_size) -> None:

@@ -8,17 +8,9 @@ from tdsflow.pipeline.night import Choices
 from tdsflow.provenance import source_name
 from tdsflow.scoring.staging import scored_stages
 from tdsflow.significance.chance import check_null_size
-from tdsflow.timedelay.delays import check_link_windows, count_links, windows_of
+from tdsflow.timedelay.delays import windows_of
 from tdsflow.timedelay.stability import check_windows_give_verdicts
-
-
-def check_size(outline: xr.Dataset, choices: Choices) -> None:
-    """For a job that makes the features alone, and of later stages knows only `windows`."""
-    if choices.windows is None:
-        return
-    window, step = choices.windows
-    seconds = outline.sizes["time"] / outline.attrs["rate"]
-    check_link_windows(outline, max(0, int((seconds - window) / step) + 1))
+from tdsflow.timedelay.windows import count_links
 
 
 def check_all_stages(outline: xr.Dataset, choices: Choices) -> None:

@@ -7,14 +7,14 @@ from tdsflow.arrays import Array
 from tdsflow.axes import end_of, rate_of
 from tdsflow.errors import InputError, warn
 from tdsflow.features.dataset import as_amplitude
-from tdsflow.limits import MAX_LINK_WINDOWS, MAX_NODES, check_limit
+from tdsflow.limits import MAX_NODES, check_limit
 from tdsflow.parameters import Parameters
 from tdsflow.provenance import described, provenance, source_name
 from tdsflow.threads import map_threads, split
 from tdsflow.timedelay.kernel import search
 from tdsflow.timedelay.links import link_coordinates, link_pairs
 from tdsflow.timedelay.simd import LANES
-from tdsflow.timedelay.windows import Windows, lay_out
+from tdsflow.timedelay.windows import Windows, check_link_windows, lay_out
 
 
 def best_lags(
@@ -47,17 +47,6 @@ def best_lags(
 
     map_threads(fill, split(len(windows.starts), threads, LANES), threads, "delays")
     return delays, peaks
-
-
-def count_links(features: xr.Dataset) -> int:
-    """One for each pair of nodes."""
-    return features.sizes["node"] * (features.sizes["node"] - 1) // 2
-
-
-def check_link_windows(features: xr.Dataset, n_windows: int) -> None:
-    """Refuse more delays than can be held at once."""
-    work, remedy = count_links(features) * n_windows, "Use fewer nodes or hours"
-    check_limit(source_name(features), "link windows", work, MAX_LINK_WINDOWS, remedy)
 
 
 def windows_of(features: xr.Dataset, parameters: Parameters) -> Windows:

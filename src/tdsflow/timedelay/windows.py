@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tdsflow.arrays import Array
 from tdsflow.errors import InputError
+from tdsflow.limits import MAX_LINK_WINDOWS, check_limit
 from tdsflow.parameters import Parameters
+from tdsflow.provenance import source_name
 
 FLATNESS = 1e-12  # a standard deviation below this share of the values is rounding residue
 
@@ -45,3 +48,14 @@ def lay_out(n_samples: int, rate: float, parameters: Parameters, source: object)
     if parameters.max_lag is not None:
         reach = min(reach, int(parameters.max_lag * rate + 1e-9))
     return Windows(starts[starts + length <= n_samples], length, reach, rate)
+
+
+def count_links(features: xr.Dataset) -> int:
+    """One for each pair of nodes."""
+    return features.sizes["node"] * (features.sizes["node"] - 1) // 2
+
+
+def check_link_windows(features: xr.Dataset, n_windows: int) -> None:
+    """Refuse more delays than can be held at once."""
+    work, remedy = count_links(features) * n_windows, "Use fewer nodes or hours"
+    check_limit(source_name(features), "link windows", work, MAX_LINK_WINDOWS, remedy)
