@@ -1,0 +1,1 @@
+"""A study: its configuration, its cohorts, and the steps that lead to its results."""

@@ -1,0 +1,1 @@
+"""The content of `config/config.yaml`, and its checks."""
