@@ -117,7 +117,7 @@ def titled(figure: Figure, dataset: xr.Dataset, what: str, subject: str | None =
 
 def save(figure: Figure, stem: PathLike, formats: Iterable[str] = ("png",)) -> None:
     """Write `stem.png` and so on. The same figure gives the same bytes, and text stays text."""
-    for suffix in sorted(formats):
+    for suffix in sorted(set(formats)):
         with whole_or_nothing(Path(f"{stem}.{suffix}")) as partial:
             if suffix == "png":
                 _picture(figure).save(partial, format="png", compress_level=4)

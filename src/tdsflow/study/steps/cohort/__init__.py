@@ -1,0 +1,1 @@
+"""The steps over all recordings of a cohort that lead to its report."""

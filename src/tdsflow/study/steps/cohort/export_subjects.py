@@ -1,0 +1,24 @@
+"""A cohort with one row for each subject, and the dictionary of that table's columns."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from tdsflow.cohort.export import subject_tables
+from tdsflow.files import write_csv
+from tdsflow.study.analysed import rows_of, with_descriptors
+
+
+def run(folder: Path, min_windows: int) -> None:
+    """Write subjects.csv and subjects_columns.csv."""
+    nights = with_descriptors(folder)
+
+    def load(key: str) -> tuple[xr.DataArray, xr.DataArray]:
+        night = nights.read("strength", key)
+        return night["strength"], night["n_windows"]
+
+    table, dictionary = subject_tables(rows_of(folder), load, min_windows)
+    write_csv(table, folder / "subjects.csv")
+    if (table["data"] == "simulated").any():
+        dictionary = dictionary.assign(data="simulated")
+    write_csv(dictionary, folder / "subjects_columns.csv")

@@ -1,0 +1,39 @@
+"""A cohort's group matrices, and its tests between stages."""
+
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+
+from tdsflow.artefacts import write_artefact
+from tdsflow.cohort.group import group_strength
+from tdsflow.cohort.stage_tests import stage_tests
+from tdsflow.figures.group import save_group_figures, sites_of
+from tdsflow.files import labelled, write_csv
+from tdsflow.provenance import marked
+from tdsflow.study.analysed import analysed
+from tdsflow.timedelay.links import link_table
+
+
+def run(folder: Path, threshold: float, min_windows: int, formats: list[str]) -> None:
+    """Write group.nc, group_links.csv and stage_tests.csv, and figures into figures/."""
+    nights = analysed(folder)
+    sites: dict[str, set[str | None]] = {}
+
+    def strength(night: str) -> xr.Dataset:
+        result = nights.read("strength", night)
+        for node, site in sites_of(result):
+            sites.setdefault(node, set()).add(site)
+        return result
+
+    group = group_strength(nights.samples, strength, min_windows)
+    write_artefact(group, folder / "group.nc")
+    tests = stage_tests(group, nights.samples, partial(nights.read, "stability"), threshold)
+    write_csv(marked(tests, group), folder / "stage_tests.csv")
+
+    columns = ["strength", "strength_low", "strength_high", "n_subjects"]
+    names = group["group"].values.tolist()
+    tables = [labelled(link_table(group.sel(group=name), columns), group=name) for name in names]
+    write_csv(tables, folder / "group_links.csv")
+    unplaced = {node for node, own in sites.items() if len(own) > 1}
+    save_group_figures(group, threshold, folder / "figures", formats, unplaced)

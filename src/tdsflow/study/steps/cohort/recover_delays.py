@@ -1,0 +1,19 @@
+"""Found and planted delays of the simulated cohort, by night, stage and link."""
+
+from pathlib import Path
+
+from tdsflow.files import write_csv
+from tdsflow.simulate.cohort import subject_of_night
+from tdsflow.study.analysed import analysed
+from tdsflow.timedelay.result import read_result
+from tdsflow.validation.recovery import recovery, weakened
+
+
+def run(folder: Path) -> None:
+    """Write recovery.csv."""
+    nights, tables = analysed(folder), []
+    for sample in nights.samples:
+        result = read_result(nights.path(sample.id, "strength.nc"))
+        table = recovery(result).assign(id=sample.id)
+        tables.append(table.assign(weakened=weakened(table, subject_of_night(sample.id))))
+    write_csv(tables, folder / "recovery.csv")
