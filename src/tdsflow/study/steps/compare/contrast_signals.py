@@ -1,0 +1,46 @@
+"""Each contrast of a cohort's coupling of raw channels, above chance."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from tdsflow.cohort.contrasts import answers, night_table
+from tdsflow.cohort.questions import Contrast
+from tdsflow.files import labelled
+from tdsflow.inference.measure_model import measure_model
+from tdsflow.study.analysed import analysed
+from tdsflow.study.steps.answers import write_answers
+from tdsflow.study.steps.compare.signal_nights import SignalNights
+
+OF_A_MEAN = ["method", "band"]
+OF_A_LINK = [*OF_A_MEAN, "source", "target"]
+
+
+def run(folder: Path, contrasts: dict[str, Contrast], seed: int) -> None:
+    """Write contrasts.csv and contrasts.json into compare/signals/."""
+    everyone = analysed(folder).sleepers
+    nights = SignalNights(everyone)
+    samples = nights.kept.samples
+
+    def test(contrast: Contrast) -> pd.DataFrame:
+        def model(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+            table = table[["id", "subject", "stage", *keys, "excess", "seconds"]]
+            table = table.rename(columns={"excess": "value", "seconds": "n_windows"})
+            subjects = night_table(samples)
+            return measure_model(table, subjects, keys=keys, seed=seed, **contrast.options)
+
+        links, means = [], []
+        # One method at a time, since all of a large cohort's values would not fit in memory.
+        for method in dict.fromkeys(nights.read(samples[0].id)["estimator"].values.tolist()):
+            table = pd.concat([nights.table(sample, method) for sample in samples])
+            if len(table := table.dropna(subset="excess").reset_index(drop=True)):
+                links.append(labelled(model(table, OF_A_LINK), level="link"))
+                between = table[table["source"] != table["target"]]
+                grouped = between.groupby(["id", "subject", "stage", *OF_A_MEAN], sort=False)
+                means.append(grouped[["excess", "seconds"]].mean().reset_index())
+        whole = labelled(model(pd.concat(means, ignore_index=True), OF_A_MEAN), level="network")
+        return pd.concat([whole, *links], ignore_index=True)[links[0].columns]
+
+    has_values = any(nights.read(sample.id)["excess"].notnull().any() for sample in samples)
+    found = answers(contrasts, folder.name, test) if has_values else []
+    write_answers(found, everyone.origin("signals"), folder / "compare/signals")

@@ -1,0 +1,22 @@
+"""A recording's coupling by each method."""
+
+from tdsflow.coupling.own import Entries, checksums
+from tdsflow.pipeline.hypnogram import hypnogram_of
+from tdsflow.pipeline.night import Night
+from tdsflow.provenance import provenance
+from tdsflow.validation.methods import all_methods, method_options
+
+
+def run(night: Night, methods: list[str] | None, options: Entries) -> None:
+    """Write coupling.nc."""
+    choices = night.choices
+    result = all_methods(
+        night["features"],
+        hypnogram_of(choices.source),
+        method_options(methods, options, choices.parameters),
+        stages=choices.parameters.stages,
+        n_surrogates=choices.surrogates,
+        seed=choices.seed,
+        threads=night.threads,
+    )
+    night.store("coupling", result.assign_attrs(provenance([result], sources=checksums(options))))

@@ -1,0 +1,29 @@
+"""A recording's coupling of raw channels, in named bands."""
+
+from tdsflow.coupling.own import Entries
+from tdsflow.errors import already_warned
+from tdsflow.pipeline.features import recording_of
+from tdsflow.pipeline.hypnogram import hypnogram_of
+from tdsflow.pipeline.night import Night
+from tdsflow.validation.signal_methods import on_signals
+from tdsflow.validation.signal_options import Signals
+
+
+def run(night: Night, signals: Signals, options: Entries) -> None:
+    """Write signals.nc."""
+    features, choices, source = night["features"], night.choices, night.choices.source
+    recording = None
+    if source.recording and not source.features:
+        with already_warned():
+            recording = recording_of(source.recording, source.rate)
+    result = on_signals(
+        recording,
+        features,
+        hypnogram_of(source),
+        signals,
+        options,
+        choices.parameters,
+        choices.surrogates,
+        choices.seed,
+    )
+    night.store("signals", result)

@@ -1,0 +1,70 @@
+"""Each night's coupling of raw channels, after the exclusions."""
+
+from dataclasses import replace
+
+import pandas as pd
+import xarray as xr
+
+from tdsflow.artefacts import opened, read_artefact
+from tdsflow.cohort.pooling import shared_axes, subject_mean
+from tdsflow.cohort.sheet import Sample
+from tdsflow.files import labelled
+from tdsflow.provenance import recall
+from tdsflow.study.analysed import Analysed
+from tdsflow.validation.signal_methods import signal_table
+
+
+class SignalNights:
+    """Those with two channels or more, and `notes` on what any night lacks."""
+
+    def __init__(self, nights: Analysed) -> None:
+        self._all = nights
+        self.notes: list[dict[str, str]] = []
+        samples = []
+        for sample in nights.samples:
+            night = self.read(sample.id)
+            texts = recall(night, "warnings")
+            if night.sizes.get("source", 0) >= 2:
+                samples.append(sample)
+            elif "source" in night.dims:
+                texts.append("the exclusions leave it under two channels")
+            self.notes += [{"id": sample.id, "note": text} for text in texts]
+        self.kept = replace(nights, samples=samples)
+        self._nodes: list[str] = []
+        if samples:
+            axes = shared_axes(samples, lambda key: (self.read(key)["value"],) * 2)
+            self._nodes = axes[1]["node"].values.tolist()
+
+    def read(self, key: str) -> xr.Dataset:
+        """Without each channel that an excluded node was made from."""
+        night = read_artefact(self._all.path(key, "signals.nc"))
+        if key not in self._all.excluded_nodes or "source" not in night.dims:
+            return night
+        with opened(self._all.path(key, "features.nc")) as features:
+            excluded = features["node"].isin(self._all.excluded_nodes[key]).values
+            kept = ~night["sensor"].isin(features["channel"].values[excluded]).values
+        return night.isel(source=kept, target=kept)
+
+    def table(self, sample: Sample, method: str | None = None) -> pd.DataFrame:
+        """A night's rows of the cohort's table: all, or those of one method."""
+        night = self.read(sample.id)
+        if method:
+            night = night.isel(measure=night["estimator"].values == method)
+        table = signal_table(night, self._nodes)
+        return labelled(table, id=sample.id, subject=sample.who, group=sample.group)
+
+    def mean(self, least: float) -> xr.Dataset:
+        """Over the subjects who have so many seconds behind a link."""
+
+        def of(name: str) -> xr.DataArray:
+            def load(key: str) -> tuple[xr.DataArray, xr.DataArray]:
+                night = self.read(key)
+                return night[name], night["seconds"]
+
+            return subject_mean(self.kept.samples, load, least).assign_attrs(like[name].attrs)
+
+        like = self.read(self.kept.samples[0].id)
+        result = self.kept.origin("signals").assign(value=of("value"), excess=of("excess"))
+        return result.assign_coords(
+            {n: like[n].variable for n in ("estimator", "band", "directed")}
+        )

@@ -1,0 +1,13 @@
+"""A recording's link strengths under every variant of TDS."""
+
+from tdsflow.errors import already_warned
+from tdsflow.pipeline.hypnogram import hypnogram_of
+from tdsflow.pipeline.night import Night
+from tdsflow.validation.sweep import sweep
+
+
+def run(night: Night, variants: dict[str, list[object]]) -> None:
+    """Write sweep.nc."""
+    with already_warned():
+        features, hypnogram = night["features"], hypnogram_of(night.choices.source)
+        night.store("sweep", sweep(features, hypnogram, night.choices.parameters, variants))
