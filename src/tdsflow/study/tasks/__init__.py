@@ -1,0 +1,1 @@
+"""What each step is told, and which of the user's files it reads."""

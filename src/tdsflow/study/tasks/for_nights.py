@@ -1,0 +1,171 @@
+"""The tasks about one recording. Each holds only what its step uses, so that a change reruns no
+more than it must."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from tdsflow.cohort.sheet import PATH_COLUMNS
+from tdsflow.study.jobs import Job, Task
+from tdsflow.study.plan import Plan
+from tdsflow.study.tasks.parts import STEPS, formats, own_for_signals, recipe
+
+_SCORING = ("hypnogram", "coding", "stage_column", "events", "epoch", "offset")
+_SIGNALS = ("features", "rate")
+
+
+def features(plan: Plan, job: Job) -> Task:
+    """The size of the windows only lets it refuse early what the step `delays` would."""
+    member, used = plan.member(job), plan.member(job).parameters
+    task = _task(
+        plan,
+        job,
+        "tdsflow.pipeline.features",
+        ["features.nc"],
+        [*_SIGNALS, "beats", "montage"],
+        montage=member.montage,
+        parameters=used.used_by("features"),
+    )
+    return replace(task, hints={"windows": [used.window, used.step]})
+
+
+def delays(plan: Plan, job: Job) -> Task:
+    used = _used(plan, job, "delays")
+    return _task(plan, job, "tdsflow.pipeline.delays", ["delays.nc"], parameters=used)
+
+
+def stability(plan: Plan, job: Job) -> Task:
+    used = _used(plan, job, "stability")
+    return _task(
+        plan, job, "tdsflow.pipeline.stability", ["stability.nc"], _SCORING, parameters=used
+    )
+
+
+def strength(plan: Plan, job: Job) -> Task:
+    return _task(plan, job, "tdsflow.pipeline.strength", ["strength.nc", "links.csv"])
+
+
+def significance(plan: Plan, job: Job) -> Task:
+    return _task(
+        plan,
+        job,
+        "tdsflow.pipeline.significance",
+        ["significance.nc", "significance.csv"],
+        parameters=_used(plan, job, "delays", "stability"),
+        surrogates=plan.config.significance.surrogates,
+        null=plan.config.significance.method,
+        seed=plan.config.seed,
+    )
+
+
+def figures(plan: Plan, job: Job) -> Task:
+    template = plan.shipped("notebooks/page.html")
+    task = _task(
+        plan,
+        job,
+        "tdsflow.pipeline.page",
+        ["figures"],
+        template=template,
+        threshold=plan.config.figures.threshold,
+        formats=formats(plan),
+        surrogates=plan.config.significance.surrogates,
+        alpha=plan.config.significance.alpha,
+    )
+    return replace(task, given=[template])
+
+
+def coupling(plan: Plan, job: Job) -> Task:
+    compare = plan.config.compare
+    return _task(
+        plan,
+        job,
+        f"{STEPS}.compare.estimate_methods",
+        ["coupling.nc"],
+        _SCORING,
+        parameters=_used(plan, job, "delays", "stability"),
+        methods=compare.methods,
+        options=plan.config.options_of(compare.methods),
+        surrogates=compare.surrogates,
+        seed=plan.config.seed,
+    )
+
+
+def sweep(plan: Plan, job: Job) -> Task:
+    return _task(
+        plan,
+        job,
+        f"{STEPS}.compare.sweep_variants",
+        ["sweep.nc"],
+        _SCORING,
+        parameters=_used(plan, job, "features", "delays", "stability"),
+        variants=plan.config.compare.sweep,
+    )
+
+
+def signals(plan: Plan, job: Job) -> Task:
+    compare, used = plan.config.compare, {"mask", "duration", "stages", "leave_out_events"}
+    return _task(
+        plan,
+        job,
+        f"{STEPS}.compare.estimate_signals",
+        ["signals.nc"],
+        [*_SIGNALS, *_SCORING],
+        parameters=plan.member(job).parameters.model_dump(include=used),
+        signals=compare.signals.model_dump() if compare.signals else {},
+        options=own_for_signals(plan),
+        surrogates=compare.surrogates,
+        seed=plan.config.seed,
+    )
+
+
+def descriptors(plan: Plan, job: Job) -> Task:
+    return _task(
+        plan,
+        job,
+        "tdsflow.pipeline.descriptors",
+        ["descriptors.csv", "descriptors"],
+        [*_SIGNALS, *_SCORING],
+        parameters=plan.config.method.model_dump(include={"stages", "leave_out_events"}),
+        options=plan.config.descriptors.model_dump(),
+        formats=formats(plan),
+    )
+
+
+def network_night(plan: Plan, job: Job) -> Task:
+    network = plan.config.network
+    return _task(
+        plan,
+        job,
+        f"{STEPS}.network.build_network",
+        ["network.nc", "network.csv", "network"],
+        _SCORING,
+        parameters=_used(plan, job, "delays", "stability"),
+        recipe=recipe(plan),
+        keep_windows=network.shares_states or network.forests,
+        formats=formats(plan),
+    )
+
+
+def _used(plan: Plan, job: Job, *stages: str) -> dict[str, object]:
+    return plan.member(job).parameters.used_by(*stages)
+
+
+def _task(
+    plan: Plan,
+    job: Job,
+    module: str,
+    results: list[str],
+    columns: Sequence[str] = (),
+    **settings: object,
+) -> Task:
+    """`columns` are those of the recording's row that the step reads, besides `recording`."""
+    folder = plan.results / job.cohort / "recordings" / job.id
+    member, given = plan.member(job), []
+    if columns:
+        wanted = {"recording" if member.sample.recording else "beats", *columns}
+        row = settings["source"] = member.sample.model_dump(include=wanted)
+        for column in (name for name in PATH_COLUMNS if row.get(name)):
+            if column in member.made:  # among the results, wherever a module has put those
+                row[column] = str(plan.results / Path(row[column]).relative_to("results"))
+            given.append(row[column])
+    return Task(module, str(folder), settings | {"name": job.id}, given=given, of_night=results)
