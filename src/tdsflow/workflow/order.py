@@ -1,0 +1,75 @@
+"""An order carries one job from Snakemake's process to the process that does it."""
+
+import gc
+import json
+from dataclasses import asdict, dataclass
+from importlib import import_module
+from pathlib import Path
+
+from tdsflow.study.currency.digests import UNREADABLE, look_at
+from tdsflow.study.currency.receipts import (
+    Receipt,
+    files_in,
+    receipt_path,
+    receipts_under,
+    with_companions,
+)
+from tdsflow.study.jobs import Job, Task
+from tdsflow.terminal import reporting
+
+
+@dataclass(frozen=True)
+class Order:
+    """A job with its task, the files that its rule names, and the keys for its receipt."""
+
+    job: Job
+    task: Task
+    results: str
+    inputs: list[str]
+    outputs: list[str]
+    log: str
+    threads: int
+    key: str
+    key_if_refused: str
+
+    def to_json(self) -> str:
+        """As `carry_out` reads it."""
+        return json.dumps(asdict(self))
+
+
+def carry_out(text: str) -> None:
+    """Do an order's job, with its warnings and errors going to its log, and write its receipt."""
+    fields = json.loads(text)
+    order = Order(**fields | {"job": Job(*fields["job"]), "task": Task(**fields["task"])})
+    with reporting(order.log):
+        _with_receipt(order)
+    gc.freeze()  # nothing is worth collecting on the way out
+
+
+def _with_receipt(order: Order) -> None:
+    results = Path(order.results)
+    place = receipt_path(order.job, results)
+    place.unlink(missing_ok=True)
+    # Looked at before the work, so that a file that changes meanwhile outdates the result.
+    given = {path: look_at(path) for path in with_companions(order.task.given)}
+    inputs = _digests(files_in(order.inputs), place.parent) if order.inputs else {}
+
+    from tdsflow.study.steps.perform import perform  # under `reporting`, which handles Ctrl-C
+
+    import_module(order.task.module)
+    gc.freeze()
+    gc.enable()
+    refusal = perform(order.task, order.threads)
+
+    all_readable = all(seen.digest != UNREADABLE for seen in given.values())
+    if refusal and isinstance(refusal.__cause__, OSError) and all_readable:
+        return  # the disk has failed only for a moment, so the next run should try again
+    key = order.key_if_refused if refusal else order.key
+    outputs = {path: look_at(path) for path in files_in(order.outputs)}
+    Receipt(order.job, key, given, inputs, outputs).write(results)
+
+
+def _digests(paths: list[str], receipts: Path) -> dict[str, str]:
+    """The jobs that wrote the files have noted most of them, which spares reading them."""
+    known = {path: seen for own in receipts_under(receipts) for path, seen in own.outputs.items()}
+    return {path: (known.get(path) or look_at(path)).digest for path in paths}
