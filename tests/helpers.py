@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +16,12 @@ import xarray as xr
 import yaml
 from scipy.signal import lfilter
 
-from tdsflow.errors import already_warned
-from tdsflow.pipeline import delays, features, stability, strength
-from tdsflow.pipeline.night import Choices, Night
+from tdsflow.errors import TdsflowWarning
 from tdsflow.provenance import provenance
-from tdsflow.source import Source
-from tdsflow.workflow.plan import Plan
+from tdsflow.study.jobs import Job
+from tdsflow.study.plan import Plan
+from tdsflow.study.steps.perform import perform
+from tdsflow.study.tasks.registry import task_of
 
 ROOT = Path(__file__).parents[1]
 LISTING_1 = ROOT / "config" / "montages" / "listing1.yaml"
@@ -113,21 +114,34 @@ def configure(folder, **settings):
     (folder / "config" / "config.yaml").write_text(yaml.safe_dump(settings))
 
 
-def analyse_nights(folder, *ids):
-    """Make nights' first four artefacts here, sparing as many jobs. Snakemake goes on from them."""
-    with contextlib.chdir(folder), already_warned():
-        for key, member in Plan({}, ROOT).cohorts["study"].items():
-            if key in ids or not ids:
-                source = Source(**member.sample.model_dump(include=set(Source.model_fields)))
-                choices = Choices(source=source, name=key, parameters=member.parameters)
-                night = Night(Path("results/study/recordings", key), choices, 1)
-                for stage in (features, delays, stability, strength):
-                    stage.run(night)
+NIGHT_STEPS = ("features", "delays", "stability", "strength")
+COHORT_STEPS = ("summary", "group", "threshold", "agreement", "subjects", "events", "claims")
+_ABOUT_A_NIGHT = {
+    *NIGHT_STEPS,
+    *("significance", "figures", "coupling", "sweep", "signals", "descriptors", "network_night"),
+}
+
+
+def run_steps(folder, *steps, cohort="study"):
+    """Do the named rules' work in this process and in this order, and return their warnings."""
+    with contextlib.chdir(folder), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", TdsflowWarning)
+        plan = Plan({}, ROOT)
+        for step in steps:
+            for key in plan.cohorts[cohort] if step in _ABOUT_A_NIGHT else [""]:
+                perform(task_of(plan, Job(step, cohort, key)))
+    return "\n".join(str(warning.message) for warning in caught)
 
 
 def snakemake_command(*arguments, root=ROOT):
     snakefile = ["--snakefile", str(root / "Snakefile")] if root else []
     return [sys.executable, "-m", "snakemake", *arguments, *snakefile]
+
+
+def with_hook(write, code):
+    """An environment in which each Python runs some code as it starts, in every job too."""
+    folder = write(code, "hook/sitecustomize.py").parent
+    return {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.getenv("PYTHONPATH")]))}
 
 
 def snakemake(folder, *arguments, root=ROOT, cores=2, fails=False, env=None):

@@ -13,8 +13,8 @@ from tdsflow.descriptors.registry import DESCRIPTORS
 from tdsflow.features.kinds import KINDS
 from tdsflow.features.montage import load_montage
 from tdsflow.network import clustering, distances, measures, sequence, thresholds
-from tdsflow.workflow.config import Config
-from tdsflow.workflow.names import check_names
+from tdsflow.study.config.model import Config
+from tdsflow.study.config.names import check_names
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[cr]*/README.md")]
 

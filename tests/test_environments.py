@@ -13,11 +13,15 @@ from helpers import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from tdsflow.workflow.code import PACKAGE
+from tdsflow.study.currency.code import PACKAGE
+from tdsflow.study.jobs import Job
+from tdsflow.study.plan import Plan
+from tdsflow.study.tasks.registry import TASKS
 
 LOCK = (ROOT / "requirements.lock").read_text().splitlines()[1:]
 RULES = "".join(path.read_text() for path in (ROOT / "workflow/rules").iterdir())
-STEPS = re.findall(r"envs/(\w+)\.yaml.*?scripts/(\w+)\.py", RULES, re.S)
+STEPS = re.findall(r'envs/(\w+)\.yaml.*?command\("(\w+)"\)', RULES, re.S)
+NIGHT = "sim1-night1"
 PROVIDERS = packages_distributions()
 
 
@@ -32,6 +36,15 @@ def statements(file):
     return ast.parse(file.read_text()).body
 
 
+def file_of(module):
+    return PACKAGE.parent / f"{module.replace('.', '/')}.py"
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return Plan({"references": {"old": {"matrix": "old.csv"}}}, ROOT, use_file=False)
+
+
 def imported_at_start(file, seen):
     """The other packages that one of our scripts or modules loads."""
     if file in seen or not file.exists():
@@ -43,24 +56,27 @@ def imported_at_start(file, seen):
             names = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
         for name in names:
             if name.startswith("tdsflow"):
-                yield from imported_at_start(PACKAGE.parent / f"{name.replace('.', '/')}.py", seen)
-            elif (top := name.partition(".")[0]) not in {*sys.stdlib_module_names, "library"}:
+                yield from imported_at_start(file_of(name), seen)
+            elif (top := name.partition(".")[0]) not in sys.stdlib_module_names:
                 yield top
 
 
 @pytest.mark.parametrize(("environment", "step"), sorted(set(STEPS)))
-def test_a_rules_environment_holds_what_it_imports_at_the_locks_versions(environment, step):
+def test_a_rules_environment_holds_what_it_imports_at_the_locks_versions(plan, environment, step):
     assert set(pins(environment)) <= set(LOCK)
     held = {pin.partition("==")[0] for pin in pins(environment)}
-    needed = set(imported_at_start(ROOT / f"workflow/scripts/{step}.py", set()))
+    task = TASKS[step](plan, Job(step, "demo" if step != "reference" else "study", NIGHT, "old"))
+    modules = ["tdsflow.workflow.order", "tdsflow.study.steps.perform", task.module]
+    modules += ["tdsflow.pipeline.night"] if task.of_night else []
+    needed = {name for own in modules for name in imported_at_start(file_of(own), set())}
     assert {n for n in needed if not held & set(map(canonicalize_name, PROVIDERS[n]))} == set()
 
 
 def test_every_environment_and_step_is_used():
     assert {name for name, _ in STEPS} == {path.stem for path in (ROOT / "envs").iterdir()}
-    assert {name for _, name in STEPS} | {"library"} == {
-        p.stem for p in ROOT.glob("workflow/scripts/*.py")
-    }
+    rules = re.findall(r"(?s)\n(?:rule|use rule \w+ as) (\w+)[ :](?:(?!\n\n\n).)*?command", RULES)
+    assert rules == re.findall(r'changes\("(\w+)"', RULES) == re.findall(r'command\("(\w+)"', RULES)
+    assert sorted(rules) == sorted(TASKS)
 
 
 def test_the_lock_pins_every_dependency_within_its_bounds():

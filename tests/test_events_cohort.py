@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import analyse_nights, configure, feature_study, snakemake
+from helpers import NIGHT_STEPS, configure, feature_study, run_steps
 from test_events import RUNS, N, night, rows, scoring, stability_of
 
 from tdsflow.cohort.event_options import EventOptions
@@ -71,7 +71,7 @@ def test_too_few_verdicts_give_an_empty_summary_and_a_figure_that_says_so(rng):
     assert all("No subject" in axis.texts[0].get_text() for axis in figure.axes)
 
 
-def test_the_rule_finds_the_planted_link_even_if_events_are_left_out(tmp_path, rng):
+def test_the_step_finds_the_planted_link_even_if_events_are_left_out(tmp_path, rng):
     sheet = {name: {"events": "events.csv", "subject": f"00{name}"} for name in "123"}
     feature_study(tmp_path, sheet, rng, N)
     for name in sheet:
@@ -79,8 +79,7 @@ def test_the_rule_finds_the_planted_link_even_if_events_are_left_out(tmp_path, r
     events = pd.DataFrame({"onset": RUNS, "duration": 300, "event": "Apnea"})
     events.to_csv(tmp_path / "events.csv", index=False)
     configure(tmp_path, parameters={"leave_out_events": ["apnoea"]}, significance={"surrogates": 0})
-    analyse_nights(tmp_path, "1", "2")
-    snakemake(tmp_path, "results/study/events.csv", cores=1)
+    run_steps(tmp_path, *NIGHT_STEPS, "summary", "events")
 
     folder = tmp_path / "results/study"
     table = read_csv(folder / "events.csv").query(LINK)
@@ -98,8 +97,7 @@ def test_the_rule_finds_the_planted_link_even_if_events_are_left_out(tmp_path, r
 def test_without_events_the_tables_are_headers_and_the_report_is_silent(tmp_path, rng):
     feature_study(tmp_path, {"one": {}}, rng)
     configure(tmp_path, significance={"surrogates": 0})
-    analyse_nights(tmp_path)
-    snakemake(tmp_path, "results/study/events.csv", cores=1)
+    run_steps(tmp_path, *NIGHT_STEPS, "summary", "events")
     folder = tmp_path / "results/study"
     for name, columns in (("events.csv", COLUMNS), ("event_course.csv", COURSE_COLUMNS)):
         table = read_csv(folder / name)

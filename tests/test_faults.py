@@ -8,13 +8,12 @@ import sys
 import time
 
 import pytest
-from helpers import configure, feature_study, snakemake, snakemake_command
+from helpers import configure, feature_study, snakemake, snakemake_command, with_hook
 from physionet_server import serving, ucddb_tree
 
 from tdsflow import InputError, read_artefact
 
 STRENGTH = "results/study/recordings/one/strength.nc"
-# Python runs a sitecustomize module at start-up, so this reaches into each job.
 HANG_IN_A_WRITE = """
 import os, time
 fsync = os.fsync
@@ -27,7 +26,7 @@ os.fsync = hang
 """
 FILL_THE_DISK = """
 import resource, signal, sys
-if ".snakemake/scripts" in " ".join(sys.orig_argv):
+if "scripts/step.py" in " ".join(sys.orig_argv):
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
 """
@@ -43,12 +42,12 @@ def kill_when(folder, target, pattern, env=None):
         for _ in range(1200):
             if any(path.stat().st_size for path in folder.glob(pattern)):
                 return
+            assert run.poll() is None
             time.sleep(0.1)
         pytest.fail(f"the run never wrote {pattern}")
     finally:
         os.killpg(run.pid, signal.SIGKILL)
         run.wait()
-        snakemake(folder, target, "--unlock")
 
 
 def test_killed_in_a_download(tmp_path):
@@ -59,7 +58,8 @@ def test_killed_in_a_download(tmp_path):
         configure(tmp_path, physionet=server.url)
         kill_when(tmp_path, target, "resources/**/ucddb002.rec.partial")
         assert not list(tmp_path.glob("res*/**/*.rec"))
-        snakemake(tmp_path, target, "--rerun-incomplete")
+        snakemake(tmp_path, "--unlock")
+        snakemake(tmp_path, target)
     assert re.fullmatch(r"bytes=[1-9]\d+-", dict(server.requests)["ucddb002.rec"])
     assert (tmp_path / target).read_bytes() == (
         server.root / "ucddb/1.0.0/ucddb002.rec"
@@ -68,16 +68,18 @@ def test_killed_in_a_download(tmp_path):
 
 def test_killed_in_a_netcdf_write(tmp_path, rng, write):
     feature_study(tmp_path, {"one": {}}, rng)
-    hook = {"PYTHONPATH": str(write(HANG_IN_A_WRITE, "hook/sitecustomize.py").parent)}
+    hook = with_hook(write, HANG_IN_A_WRITE)
     kill_when(tmp_path, STRENGTH, "results/**/.delays.nc.*", hook)
     assert not list(tmp_path.rglob("delays.nc"))
-    snakemake(tmp_path, STRENGTH, "--rerun-incomplete")
+    (advice,) = re.findall("Error.*", snakemake(tmp_path, STRENGTH, fails=True))
+    snakemake(tmp_path, *re.findall("run `snakemake (.*?)`", advice))
+    snakemake(tmp_path, STRENGTH)
     assert read_artefact(tmp_path / STRENGTH)["strength"][0, 0, 1] == 100
 
 
 def test_a_full_disk(tmp_path, rng, write):
     feature_study(tmp_path, {"one": {}}, rng)
-    hook = {"PYTHONPATH": str(write(FILL_THE_DISK, "hook/sitecustomize.py").parent)}
+    hook = with_hook(write, FILL_THE_DISK)
     assert "is the disk full?" in snakemake(tmp_path, STRENGTH, env=hook, fails=True)
     assert not list(tmp_path.glob("results/**/*.nc*"))
     snakemake(tmp_path, STRENGTH)

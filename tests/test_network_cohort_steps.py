@@ -1,14 +1,11 @@
 """Shared states and forests, from the nights' files to the cohort's tables and the page."""
 
 import json
-import runpy
-import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, coupled
+from helpers import coupled
 
 import tdsflow
 from tdsflow.artefacts import write_artefact
@@ -18,14 +15,12 @@ from tdsflow.network.sequence import sequence_rows
 from tdsflow.network.weights import stage_weights
 from tdsflow.report import forests, network_summary, shared_states
 from tdsflow.report.results import Results
+from tdsflow.study.steps.network import grow_forests, pool_networks, share_states
+from tdsflow.study.steps.network.recipe import Recipe
 from tdsflow.timedelay.links import MATRIX
 
 NODE = "<b>$"
 ON = {"states_over": "cohort", "forests": True}
-
-
-class Named(dict):
-    __getattr__ = dict.__getitem__
 
 
 def write_night(folder, rng, n_wake):
@@ -53,28 +48,10 @@ def cohort(tmp_path_factory):
         write_night(folder / "recordings" / key, rng, n_wake)
         rows.append({"id": key, "subject": f"={n_wake}", "refused": None, "simulated": True})
     (folder / "recordings.json").write_text(json.dumps(rows))
-    out = folder / "network"
-    files = {
-        name: out / f"{name}.csv" for name in ("measures", "descriptors", "transitions", "icc")
-    }
-    files |= {name: out / f"forest_{name}.csv" for name in ("accuracy", "importance")}
-    files |= {"artefact": out / "shared_states.nc", "table": out / "shared_states.csv"}
-    job = SimpleNamespace(
-        input=Named(
-            summary=folder / "recordings.json",
-            nights=sorted(folder.glob("recordings/*/network.nc")),
-            shared=[files["table"]],
-            descriptors=files["descriptors"],
-        ),
-        output=Named(files, folder=out / "shared_states"),
-        params=Named(network={"states": [2]}, formats=[], seed=0),
-        wildcards=Named(cohort="study"),
-        config={},
-    )
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(sys.modules, "library", SimpleNamespace(run=lambda main: main(job)))
-        for step in ("states", "summary", "forests"):
-            runpy.run_path(str(ROOT / f"workflow/scripts/network_{step}.py"))
+    recipe = Recipe(options={"states": [2]})
+    share_states.run(folder, recipe, ["png"])
+    pool_networks.run(folder, recipe, shares_states=True, formats=["png"])
+    grow_forests.run(folder, recipe)
     return folder
 
 

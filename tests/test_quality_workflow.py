@@ -1,4 +1,4 @@
-"""Exclusions, covariates and the tables of quality, through the workflow."""
+"""Exclusions, covariates and the tables of quality, through the steps."""
 
 import shutil
 
@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import analyse_nights, configure, feature_study, jobs, snakemake
+from helpers import COHORT_STEPS, NIGHT_STEPS, configure, feature_study, run_steps
 
+from tdsflow import InputError
 from tdsflow.artefacts import read_artefact
 from tdsflow.files import read_csv
 from tdsflow.report.recordings import quality
@@ -26,7 +27,8 @@ POOLED = [
     *("network/transitions.csv", "compare/stage_order.csv", "compare/specifications.csv"),
 ]
 ARTEFACTS = ["threshold.nc", "group.nc", "compare/methods.nc"]
-TARGETS = [f"results/study/{name}" for name in (*POOLED, *ARTEFACTS)]
+STEPS = [*NIGHT_STEPS, "coupling", "sweep", "descriptors", "network_night", *COHORT_STEPS]
+STEPS += ["methods", "specifications", "network_summary"]
 KEPT = {
     "one": {"Age (years)": "54", "z score": "-1.5", "strength": "weak", "p": "x"},
     "two": {"Age (years)": "NA", "z score": "", "strength": "strong"},
@@ -39,8 +41,7 @@ def never_there(tmp_path_factory):
     folder = tmp_path_factory.mktemp("never_there")
     feature_study(folder, KEPT, np.random.default_rng(0), 1800)
     configure(folder, **SETTINGS)
-    analyse_nights(folder)
-    snakemake(folder, *TARGETS)
+    run_steps(folder, *STEPS)
     return folder / "results/study"
 
 
@@ -57,8 +58,8 @@ def study(tmp_path_factory):
             table.loc[100:549, "d"] = np.nan
         table.to_csv(folder / f"{name}.csv", index=False)
     configure(folder, exclude=RULES, **SETTINGS)
-    analyse_nights(folder, "two", "short")
-    snakemake(folder, *TARGETS, "study")  # which must not fail, although `lost` cannot be read
+    # The last step must not fail, although `lost` cannot be read.
+    run_steps(folder, *STEPS, "figures", "report", "manifest")
     return folder / "results/study"
 
 
@@ -106,17 +107,14 @@ def test_covariates_reach_the_links_as_they_were_written(study):
     assert set(links.loc[links["target"] == "b", "strength"]) == {"100.0", ""}
 
 
-def test_other_rules_redo_no_night_and_a_wrong_name_stops_the_run(study, tmp_path):
+def test_a_wrong_name_stops_the_run(study, tmp_path):
     folder = shutil.copytree(study.parents[1], tmp_path / "copy")
     configure(folder, exclude={"nodes": "e"}, **SETTINGS)
-    planned = jobs(snakemake(folder, *TARGETS, "study", "--dry-run"))
-    of_a_night = "features delays stability strength figures network_night coupling sweep"
-    assert {"summary", "group", "report"} <= set(planned)
-    assert not set(of_a_night.split()) & set(planned)
-    assert "has the node 'e'" in snakemake(folder, TARGETS[0], fails=True)
+    with pytest.raises(InputError, match="has the node 'e'"):
+        run_steps(folder, "summary")
     configure(folder, exclude={"nights": "tow"}, **SETTINGS)
-    printed = snakemake(folder, "study", fails=True)
-    assert "no recording has the id 'tow'" in printed and "Traceback" not in printed
+    with pytest.raises(InputError, match="no recording has the id 'tow'"):
+        run_steps(folder)
 
 
 def test_beats_alone_conditions_and_refusals_have_their_rows(tmp_path, rng):
@@ -126,8 +124,7 @@ def test_beats_alone_conditions_and_refusals_have_their_rows(tmp_path, rng):
     (tmp_path / "bad.txt").write_text("1\n2\n" * 15)
     np.savetxt(tmp_path / "peaks.txt", np.cumsum(rng.uniform(0.9, 1.1, 900)), "%.3f")
     configure(tmp_path, **SETTINGS)
-    analyse_nights(tmp_path, "task")
-    snakemake(tmp_path, "results/study/subjects.csv")
+    run_steps(tmp_path, *NIGHT_STEPS, "summary", "subjects")
     results = tmp_path / "results/study"
     subjects = read_csv(results / "subjects.csv").set_index("subject")
     assert subjects.index.tolist() == ["task", "beats"]

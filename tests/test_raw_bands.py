@@ -15,10 +15,10 @@ from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.parameters import resolve
 from tdsflow.recordings.model import Channel, Recording, channel_of
 from tdsflow.scoring.events import Events
+from tdsflow.study.analysed import Analysed
+from tdsflow.study.steps.compare.signal_nights import SignalNights
 from tdsflow.validation.signal_methods import measures_of, on_signals, signal_table
 from tdsflow.validation.signal_options import Signals
-from tdsflow.workflow.members import Analysed
-from tdsflow.workflow.signal_nights import SignalNights
 
 RATE, SECONDS = 100, 300
 BANDS = {"theta": (4, 8), "fast": (20, 30)}
@@ -144,13 +144,17 @@ def test_a_cohort_loses_the_channels_of_excluded_nodes_and_has_each_link_once(se
     recording, keys = recording_of(**series), ["whole", "turned", "fewer", "one"]
     for key in keys:
         montage = dict(reversed(MONTAGE.items())) if key == "turned" else MONTAGE
-        write_artefact(tdsflow.extract_features(recording, montage), tmp_path / key / "features.nc")
         write_artefact(
-            found(recording, None, montage, methods="plv"), tmp_path / key / "signals.nc"
+            tdsflow.extract_features(recording, montage),
+            tmp_path / "recordings" / key / "features.nc",
+        )
+        write_artefact(
+            found(recording, None, montage, methods="plv"),
+            tmp_path / "recordings" / key / "signals.nc",
         )
     samples = [Sample(id=key, recording="") for key in keys]
     excluded = {"fewer": ["alpha c"], "one": ["delta b", "beta c"]}
-    nights = SignalNights(Analysed(samples, {key: tmp_path / key for key in keys}, excluded))
+    nights = SignalNights(Analysed(tmp_path, samples, excluded))
     assert [note["id"] for note in nights.notes] == ["one"]
     tables = [nights.table(sample) for sample in nights.kept.samples]
     links = [(table["source"] + table["target"]).tolist() for table in tables]

@@ -5,8 +5,8 @@ import pytest
 import scipy
 
 from tdsflow.simulate.systems import simulate_system
+from tdsflow.study.config.compare import Compare
 from tdsflow.validation.known_truth import known_truth
-from tdsflow.workflow.compare_config import Compare
 
 
 @pytest.mark.parametrize(("system", "rhythms"), [("phase_reset", 1), ("makinen", 4)])

@@ -14,7 +14,7 @@ from tdsflow.cohort.sheet import Sample
 from tdsflow.errors import InputError
 from tdsflow.network.options import NetworkOptions
 from tdsflow.scoring.staging import LEFT_OUT
-from tdsflow.workflow.network_config import Network
+from tdsflow.study.config.network import Network
 
 NODES = "abcdef"
 # Only the links of `a` tell the third state from the second.

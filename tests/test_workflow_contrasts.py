@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from helpers import analyse_nights, configure, coupled, feature_study, snakemake
+from helpers import NIGHT_STEPS, configure, coupled, feature_study, run_steps, snakemake
 
 import tdsflow
 from tdsflow.cohort.contrasts import answers
@@ -30,9 +30,7 @@ def study(tmp_path_factory):
     for i in range(1, 9, 2):
         pd.DataFrame(coupled(rng, noise=50)).to_csv(folder / f"s{i}.csv", index=False)
     configure(folder, contrasts={"lost": QUESTION}, significance={"surrogates": 0})
-    analyse_nights(folder)
-    printed = snakemake(folder, "results/study/contrasts.csv")
-    return folder, printed
+    return folder, run_steps(folder, *NIGHT_STEPS, "summary", "group", "contrasts")
 
 
 def test_the_planted_loss_is_found_and_equals_least_squares(study):

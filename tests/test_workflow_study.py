@@ -1,18 +1,20 @@
 """The target `study`, on small tables of features."""
 
+import contextlib
+import os
 import re
 import shutil
-from logging import makeLogRecord
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT, cells, configure, copy_of_project, facts, feature_study, jobs, snakemake
 
-from tdsflow.files import read_csv
+from tdsflow.files import read_csv, sha256
 from tdsflow.manifest import differences
-from tdsflow.workflow.code import PACKAGE, modules_behind
-from tdsflow.workflow.console import _Relay
+from tdsflow.study.currency import digests
+from tdsflow.study.currency.ledger import Ledger
+from tdsflow.study.plan import Plan
 
 GROUP = "<script>$x & 'y'"
 SETTINGS = {"significance": {"surrogates": 39}, "references": {"old": {"matrix": "old matrix.csv"}}}
@@ -21,7 +23,7 @@ STAGES = ["features", "delays", "stability", "strength", "significance", "figure
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("workflow") / "my study; $(x)"
+    folder = tmp_path_factory.mktemp("workflow") / "my study; $(x) {y}"
     feature_study(folder, {"one": {"group": GROUP}, "007": {}}, np.random.default_rng(0))
     configure(folder, **SETTINGS)
     (folder / "old matrix.csv").write_text("stage,source,target,strength\nwake,a,b,90\n")
@@ -37,22 +39,6 @@ def test_a_run_prints_its_progress_each_warning_once_and_where_the_report_is(stu
     assert "(100%) done\n\nOpen results/study/report.html" in printed
     assert "rule delays" in next(study.glob(".snakemake/log/*.log")).read_text()
     assert (study / "results/benchmarks/study/one/delays.tsv").is_file()
-
-
-def test_the_console_repeats_no_warning_and_stops_after_many(tmp_path, capsys):
-    relay = _Relay()
-    for number in range(60):
-        log = tmp_path / f"{number}.log"
-        log.write_text(f"A note\nWarning: the same,\n  on two lines.\nWarning: number {number}.\n")
-        relay.filter(
-            makeLogRecord({"event": "job_info", "jobid": number, "log": [str(log)], "levelno": 20})
-        )
-        relay.filter(makeLogRecord({"event": "job_finished", "job_id": number, "levelno": 20}))
-    lines = capsys.readouterr().err.splitlines()
-    assert lines[:3] == ["Warning: the same,", "  on two lines.", "Warning: number 0."]
-    assert len(lines) == 41 and lines[-1].startswith("Further warnings")
-    silent = makeLogRecord({"event": "job_error", "log": [str(log)], "levelno": 40})
-    assert relay.filter(silent), "a failure with no cause in its log must show Snakemake's account"
 
 
 @pytest.fixture
@@ -106,30 +92,99 @@ def test_the_tables_hold_the_planted_link(study):
     assert set(listed) == {path.relative_to(study / "results").as_posix() for path in made}
 
 
+def outdated(folder):
+    """The jobs that have a receipt and are not current, as `step` or `step id`."""
+    with contextlib.chdir(folder):
+        ledger = Ledger(Plan({}, ROOT))
+        assert len(ledger.receipts) == 22
+        jobs = [job for job in ledger.receipts if not ledger.is_current(job)]
+        ledger.save()
+    return {f"{job.step} {job.id}".strip() for job in jobs}
+
+
 @pytest.mark.parametrize(
     ("change", "rerun"),
     [
-        ({}, []),
+        ({"exclude": {"nodes": "c"}}, []),
         ({"figures": {"threshold": 9}}, ["figures"]),
         ({"seed": 1}, STAGES[4:]),
+        ({"seed": 39, "significance": {"surrogates": 0}}, STAGES[4:]),  # two values swapped
         ({"parameters": {"tolerance": 1}}, STAGES[2:]),
         ({"parameters": {"window": 40}}, STAGES[1:]),
         ({"parameters": {"duration": 2000}}, STAGES),
     ],
 )
-def test_a_changed_setting_reruns_only_the_stages_that_use_it(copy, change, rerun):
+def test_a_changed_setting_outdates_only_the_stages_that_use_it(copy, change, rerun):
     configure(copy, **SETTINGS | change)
+    found = outdated(copy)
+    assert [stage for stage in STAGES if f"{stage} one" in found] == rerun
+    assert {"group", "report", "manifest"} <= found
+
+
+@pytest.mark.parametrize(
+    ("file", "first"),
+    [
+        ("one.csv", "features one"),
+        ("one.txt", "stability one"),
+        ("old matrix.csv", "reference"),
+        ("results/study/recordings/one/figures/matrix.png", "figures one"),
+        ("results/study/links.csv", "summary"),
+    ],
+)
+def test_one_changed_byte_is_noticed_under_the_old_size_and_time(copy, file, first):
+    assert not outdated(copy)
+    times, content = (copy / file).stat(), (copy / file).read_bytes()
+    (copy / file).write_bytes(content[:-2] + b"#" + content[-1:])
+    os.utime(copy / file, ns=(times.st_atime_ns, times.st_mtime_ns))
+    found = outdated(copy)
+    assert {first, "report"} <= found
+    assert not any(job.endswith("007") for job in found)
+    assert ("delays one" in found) == (file == "one.csv")
+    (copy / file).write_bytes(content)
+    assert not outdated(copy)
+
+
+def test_a_file_is_read_once_after_a_copy_and_then_not_at_all(copy, monkeypatch):
+    read = []
+    monkeypatch.setattr(digests, "sha256", lambda path: read.append(path) or sha256(path))
+    assert not outdated(copy) and read.count("one.csv") == 1
+    read.clear()
+    assert not outdated(copy) and not read
+
+
+def test_nothing_is_redone_in_a_copy_that_has_lost_its_times_and_snakemakes_records(copy):
+    shutil.rmtree(copy / ".snakemake")
+    files = sorted(copy.rglob("*"), key=lambda path: path.stat().st_mtime, reverse=True)
+    for number, path in enumerate(files):  # each result is now older than what it came from
+        os.utime(path, (1e9 + number, 1e9 + number))
+    assert "Nothing to be done" in snakemake(copy, "study")
+
+    # Yet a change is noticed there, also if a wrong clock has dated the results ahead.
+    for path in (copy / "results").rglob("*"):
+        os.utime(path, (4e9, 4e9))
+    configure(copy, **SETTINGS | {"seed": 1})
     planned = jobs(snakemake(copy, "study", "--dry-run"))
-    assert [stage for stage in STAGES if stage in planned] == rerun
+    assert [stage for stage in STAGES if stage in planned] == STAGES[4:]
+    assert (copy / "results/study/report.html").exists(), "a dry run removes nothing"
 
 
-def test_a_changed_module_reruns_what_imports_it(copy, tmp_path):
+def test_results_stay_if_no_recording_is_there(study, copy):
+    for name in ("one", "007"):
+        (copy / f"{name}.csv").unlink()
+    assert "none of its recordings is there" in snakemake(copy, "study", fails=True)
+    assert differences(study / "results", copy / "results") == (14, [])
+    assert (copy / "results/study/report.html").exists()
+
+
+def test_a_checkout_runs_its_own_library_and_redoes_what_an_edit_bears_on(copy, tmp_path):
     root = copy_of_project(tmp_path / "project")
     with (root / "src/tdsflow/significance/surrogates.py").open("a") as module:
-        module.write("# edited\n")
+        module.write("EDITED = True\n")
+    for name in ("src/tdsflow/timedelay/simd.py", "workflow/scripts/step.py"):
+        with (root / name).open("a") as module:
+            module.write("# a comment\n")
     planned = jobs(snakemake(copy, "study", "--dry-run", root=root))
     assert [stage for stage in STAGES if stage in planned] == STAGES[4:]
-    assert PACKAGE / "timedelay/simd.py" in modules_behind(ROOT / "workflow/scripts/delays.py")
 
 
 def test_one_core_gives_the_same_values_as_two(study, copy):
@@ -140,9 +195,9 @@ def test_one_core_gives_the_same_values_as_two(study, copy):
 
 def test_an_unreadable_recording_costs_nothing_else_and_fails_the_run(copy):
     with (copy / "config/recordings.tsv").open("a") as sheet:
-        sheet.write("lost\tFalse\tlost.edf\n")
+        sheet.write("lost\tFalse\t{x}/<b>lost.edf\n")
     printed = snakemake(copy, "study", fails=True)
-    assert "lost: lost.edf: no such file" in printed
+    assert "lost: {x}/<b>lost.edf: no such file" in printed
     assert "Traceback" not in printed
     assert "1 of 3 recordings are left out" in (copy / "results/study/report.html").read_text()
     assert pd.read_csv(copy / "results/study/excluded.csv")["id"].tolist() == ["lost"]
@@ -175,8 +230,10 @@ def test_the_workflow_serves_as_a_module(tmp_path, rng):
     configure(tmp_path, key_of_the_outer_workflow=1)
     (tmp_path / "Snakefile").write_text(
         f"module tds:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n"
-        '    config: {"parameters": {"step": 60}}\n\nuse rule * from tds as tds_*\n'
+        '    config: {"parameters": {"step": 60}}\n    prefix: "tds"\n'
+        "use rule * from tds as tds_*\n"
     )
-    snakemake(tmp_path, "results/study/recordings/one/links.csv", root=None)
-    assert pd.read_csv(tmp_path / "results/study/recordings/one/links.csv")["n_windows"][0] == 50
-    assert "tds_report" in jobs(snakemake(tmp_path, "tds_study", "--dry-run", root=None))
+    snakemake(tmp_path, target := "tds/results/study/recordings/one/links.csv", root=None)
+    assert pd.read_csv(tmp_path / target)["n_windows"][0] == 50
+    planned = jobs(snakemake(tmp_path, "tds_study", "--dry-run", root=None))
+    assert "tds_report" in planned and "tds_features" not in planned

@@ -18,7 +18,7 @@ _MNE = ("mne", "pymatreader")
 _READERS = (*_MNE, "defusedxml", "openpyxl", "python-dateutil", "wfdb")
 ENVIRONMENTS = {
     "core": _CORE,
-    "download": ("numpy", "requests", "tenacity", "tqdm", "xlrd"),
+    "download": ("numpy", "pydantic", "requests", "tenacity", "tqdm", "xlrd"),
     "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
     "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),

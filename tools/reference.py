@@ -14,8 +14,8 @@ from tdsflow.cohort.sheet import COLUMNS, Sample
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.features.montage import Entry
 from tdsflow.parameters import Parameters
+from tdsflow.study.config.model import Config, Reference, Siesta
 from tdsflow.validation.signal_options import Signals
-from tdsflow.workflow.config import Config, Reference, Siesta
 
 ROOT = Path(__file__).parents[1]
 _NOTE = "Written by `make reference` from the code."

@@ -1,19 +1,16 @@
 # Results over the recordings of a cohort. No rule holds the series of more than two nights.
-from tdsflow.workflow.exclusions import exclusion_rules, scoring_of_beats
-
-with reporting():
-    EXCLUSION_RULES = exclusion_rules(plan)
 
 
 rule summary:
     """What became of each recording, its quality and sleep, and all links in one table."""
     input:
-        features=plan.each("features.nc"),
-        stability=plan.each("stability.nc"),
-        strength=plan.each("strength.nc"),
-        significance=plan.tested(plan.each("significance.nc")),
-        details=only(["cohort"], "results/physionet/ucddb/subjects.json"),
-        downloads=only(["paper", "cohort"], "results/physionet/{cohort}_files.txt"),
+        changes("summary"),
+        inputs.each("features.nc"),
+        inputs.each("stability.nc"),
+        inputs.each("strength.nc"),
+        inputs.each(*TESTED),
+        inputs.only(["cohort"], "results/physionet/ucddb/subjects.json"),
+        inputs.only(["paper", "cohort"], "results/physionet/{cohort}_files.txt"),
     output:
         summary=SUMMARY,
         links=f"{COHORT}/links.csv",
@@ -22,23 +19,24 @@ rule summary:
         sleep=f"{COHORT}/sleep.csv",
     log:
         f"{COHORT_LOG}/summary.log",
+    benchmark:
+        f"{COHORT_COST}/summary.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
         **FOR_A_COHORT,
     params:
-        samples=plan.samples,
-        exclude=EXCLUSION_RULES,
-        beats_alone=scoring_of_beats(plan),
-    script:
-        "../scripts/summary.py"
+        command=command("summary"),
+    shell:
+        "{params.command}"
 
 
 rule group:
     """Mean matrices with intervals over subjects, and paired tests between stages."""
     input:
-        summary=SUMMARY,
-        nights=plan.each("strength.nc", "stability.nc"),
+        changes("group"),
+        SUMMARY,
+        inputs.each("strength.nc", "stability.nc"),
     output:
         artefact=f"{COHORT}/group.nc",
         table=f"{COHORT}/group_links.csv",
@@ -46,6 +44,8 @@ rule group:
         folder=shown(directory(f"{COHORT}/figures"), "group", "groups"),
     log:
         f"{COHORT_LOG}/group.log",
+    benchmark:
+        f"{COHORT_COST}/group.tsv"
     wildcard_constraints:
         cohort="|".join(GROUPS),
     conda:
@@ -53,84 +53,169 @@ rule group:
     resources:
         **FOR_A_COHORT,
     params:
-        **settings.figures.model_dump(),
-        min_windows=settings.cohort.min_windows,
-    script:
-        "../scripts/group.py"
+        command=command("group"),
+    shell:
+        "{params.command}"
 
 
 rule threshold:
     """The cohort's own threshold, from links between different subjects."""
     input:
-        summary=SUMMARY,
-        nights=plan.each("features.nc", "stability.nc"),
+        changes("threshold"),
+        SUMMARY,
+        inputs.each("features.nc", "stability.nc"),
     output:
         artefact=f"{COHORT}/threshold.nc",
     log:
         f"{COHORT_LOG}/threshold.log",
+    benchmark:
+        f"{COHORT_COST}/threshold.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
         **FOR_A_COHORT,
     params:
-        parameters=settings.method.used_by("delays", "stability"),
-        seed=settings.seed,
-    script:
-        "../scripts/threshold.py"
+        command=command("threshold"),
+    shell:
+        "{params.command}"
 
 
 rule agreement:
     """The first recording through the TDSpy package, and through the other presets."""
     input:
-        summary=SUMMARY,
-        nights=plan.each("features.nc", "stability.nc"),
+        changes("agreement"),
+        SUMMARY,
+        inputs.each("features.nc", "stability.nc"),
     output:
         artefact=f"{COHORT}/agreement.nc",
         table=f"{COHORT}/preset_errors.csv",
     log:
         f"{COHORT_LOG}/agreement.log",
+    benchmark:
+        f"{COHORT_COST}/agreement.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
         **FOR_A_COHORT,
-    script:
-        "../scripts/agreement.py"
+    params:
+        command=command("agreement"),
+    shell:
+        "{params.command}"
 
 
 rule reference:
     """A group's matrix beside a published one."""
     input:
-        group=lambda wildcards: f"results/{plan.reference(wildcards)['cohort']}/group.nc",
-        matrix=lambda wildcards: plan.reference(wildcards)["matrix"],
+        changes("reference"),
+        inputs.compared_group,
     output:
         artefact=f"{COHORT}/references/{{name}}.nc",
         table=f"{COHORT}/references/{{name}}.csv",
         figure=f"{COHORT}/references/{{name}}.png",
     log:
         f"{COHORT_LOG}/reference_{{name}}.log",
+    benchmark:
+        f"{COHORT_COST}/reference_{{name}}.tsv"
     conda:
         "../../envs/figures.yaml"
     resources:
         **FOR_A_COHORT,
     params:
-        group=lambda wildcards: plan.reference(wildcards)["group"],
-        names=lambda wildcards: plan.reference(wildcards)["names"],
-    script:
-        "../scripts/reference.py"
+        command=command("reference"),
+    shell:
+        "{params.command}"
 
 
 rule recovery:
     """Found and planted delays of the simulated nights."""
     input:
-        summary=SUMMARY,
-        nights=plan.each("delays.nc", "stability.nc", "strength.nc"),
+        changes("recovery"),
+        SUMMARY,
+        inputs.each("delays.nc", "stability.nc", "strength.nc"),
     output:
         table=f"{COHORT}/recovery.csv",
     log:
         f"{COHORT_LOG}/recovery.log",
+    benchmark:
+        f"{COHORT_COST}/recovery.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
         **FOR_A_COHORT,
-    script:
-        "../scripts/recovery.py"
+    params:
+        command=command("recovery"),
+    shell:
+        "{params.command}"
+
+
+rule subjects:
+    """One row for each subject, for R and SPSS."""
+    input:
+        changes("subjects"),
+        SUMMARY,
+        inputs.each("strength.nc"),
+    output:
+        table=f"{COHORT}/subjects.csv",
+        columns=f"{COHORT}/subjects_columns.csv",
+    log:
+        f"{COHORT_LOG}/subjects.log",
+    benchmark:
+        f"{COHORT_COST}/subjects.tsv"
+    conda:
+        "../../envs/analysis.yaml"
+    resources:
+        **FOR_A_COHORT,
+    params:
+        command=command("subjects"),
+    shell:
+        "{params.command}"
+
+
+rule events:
+    """Link strength inside and outside scored events, and its course around their onsets."""
+    input:
+        changes("events"),
+        SUMMARY,
+        inputs.each("stability.nc"),
+    output:
+        table=f"{COHORT}/events.csv",
+        course=f"{COHORT}/event_course.csv",
+        folder=directory(f"{COHORT}/events"),
+    log:
+        f"{COHORT_LOG}/events.log",
+    benchmark:
+        f"{COHORT_COST}/events.tsv"
+    conda:
+        "../../envs/figures.yaml"
+    resources:
+        **FOR_A_COHORT,
+    params:
+        command=command("events"),
+    shell:
+        "{params.command}"
+
+
+rule contrasts:
+    """Each contrast, for links, pairs of organ systems, the whole network and components."""
+    input:
+        changes("contrasts"),
+        SUMMARY,
+        inputs.each("strength.nc"),
+        f"{COHORT}/links.csv",
+        f"{COHORT}/group.nc",
+    output:
+        table=f"{COHORT}/contrasts.csv",
+        questions=f"{COHORT}/contrasts.json",
+        folder=directory(f"{COHORT}/contrasts"),
+    log:
+        f"{COHORT_LOG}/contrasts.log",
+    benchmark:
+        f"{COHORT_COST}/contrasts.tsv"
+    conda:
+        "../../envs/figures.yaml"
+    resources:
+        **needs(megabytes=(2000, 3), minutes=(15, 0.05)),
+    params:
+        command=command("contrasts"),
+    shell:
+        "{params.command}"

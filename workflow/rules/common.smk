@@ -1,24 +1,33 @@
-import sys
+# What the rules share. A rule names its files; tdsflow.study.tasks has what its step is told.
+import runpy
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(str(workflow.current_basedir)).absolute().parents[1]
-if (ROOT / "src" / "tdsflow").is_dir():  # a checkout runs its own library, as its jobs do
-    sys.path.insert(0, str(ROOT / "src"))
+runpy.run_path(str(ROOT / "workflow/scripts/library.py"))  # a checkout runs its own library
 
 from tdsflow.cohort.sheet import ID_PATTERN
+from tdsflow.study.jobs import is_for
+from tdsflow.study.plan import Plan
 from tdsflow.terminal import reporting
-from tdsflow.workflow.closing import close_run, link_reports
-from tdsflow.workflow.cohorts import ICARE_PATIENT
-from tdsflow.workflow.console import shorten_console
-from tdsflow.workflow.interpreter import make_shell_safe
-from tdsflow.workflow.plan import Plan
-from tdsflow.workflow.rules import complete_rules, keep_default_target
+from tdsflow.workflow import resources as resources_of_jobs
+from tdsflow.workflow.inputs import Inputs
+from tdsflow.workflow.released import keep_default_target
+from tdsflow.workflow.run import Mode, Run
 
 with reporting():
     # A module that is given a config must not read the config file of the workflow that uses it.
     plan = Plan(config, ROOT, use_file=not workflow.modifier.skip_configfile)
 
-make_shell_safe()
+MODE = Mode(
+    decides=workflow.is_main_process,
+    has_hooks=workflow.modifier.is_main_snakefile(),
+    in_conda="conda" in map(str, workflow.deployment_settings.deployment_method),
+)
+this_run = Run(plan, MODE, rules, ancient)
+changes, command = this_run.changes, this_run.command
+inputs = Inputs(plan)
+needs = partial(resources_of_jobs.needs, plan)
 settings = plan.config
 config.update(settings.model_dump(mode="json"))
 if "connections" not in workflow.global_resources.keys():
@@ -28,9 +37,12 @@ COHORT = "results/{cohort}"
 NIGHT = "results/{cohort}/recordings/{id}"
 COHORT_LOG = "results/logs/{cohort}"
 NIGHT_LOG = "results/logs/{cohort}/{id}"
+COHORT_COST = "results/benchmarks/{cohort}"
+NIGHT_COST = "results/benchmarks/{cohort}/{id}"
 SUMMARY = f"{COHORT}/recordings.json"
-GROUPS = [name for name in plan.cohorts if name != "paper"]
-FOR_A_COHORT = plan.needs(megabytes=(1500, 1), minutes=(10, 0.05))
+GROUPS = [name for name in plan.cohorts if is_for("group", name)]
+TESTED = ["significance.nc"] if settings.significance.surrogates else []
+FOR_A_COHORT = needs(megabytes=(1500, 1), minutes=(10, 0.05))
 # A download takes all the connections, so that no two run at once.
 FOR_A_DOWNLOAD = {"mem_mb": 500, "runtime": 1440, "connections": settings.downloads.connections}
 
@@ -51,13 +63,6 @@ def of_cohort(*names):
     return [f"{COHORT}/{name}" for name in names]
 
 
-def only(cohorts, *files):
-    """Inputs that some cohorts have, and the others do not."""
-    return lambda wildcards: (
-        expand(files, cohort=wildcards.cohort) if wildcards.cohort in cohorts else []
-    )
-
-
 def shown(output, caption, subcategory, label="{figure}"):
     """An output for Snakemake's own report. A folder shows each of its figures."""
     return report(
@@ -68,3 +73,11 @@ def shown(output, caption, subcategory, label="{figure}"):
         subcategory=subcategory,
         labels={"figure": label},
     )
+
+
+def at_an_end(hook):
+    """Call a hook of this run and print its notes. Under --touch it would delete results."""
+    if not workflow.touch:
+        with reporting():
+            for note in hook():
+                logger.info(note, extra={"from_tdsflow": True})

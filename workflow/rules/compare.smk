@@ -7,53 +7,57 @@ SIGNAL_CONTRASTS = plan.with_contrasts if SIGNALS else []
 rule coupling:
     """Every method on a recording's features."""
     input:
+        changes("coupling"),
         f"{NIGHT}/features.nc",
-        unpack(plan.files("hypnogram", "events")),
+        inputs.made("hypnogram", "events"),
     output:
         f"{NIGHT}/coupling.nc",
     log:
         f"{NIGHT_LOG}/coupling.log",
+    benchmark:
+        f"{NIGHT_COST}/coupling.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/analysis.yaml"
     resources:
-        **plan.needs(megabytes=(1500, 3), minutes=(20, 0.3)),
+        **needs(megabytes=(1500, 3), minutes=(20, 0.3)),
     params:
-        source=plan.scoring,
-        parameters=plan.used_by("delays", "stability"),
-        methods=settings.compare.methods,
-        options=settings.options_of(settings.compare.methods),
-        surrogates=settings.compare.surrogates,
-        seed=settings.seed,
-    script:
-        "../scripts/coupling.py"
+        command=command("coupling"),
+    shell:
+        "{params.command}"
 
 
 rule sweep:
     """TDS under every combination of its choices, from the same features."""
     input:
+        changes("sweep"),
         f"{NIGHT}/features.nc",
-        unpack(plan.files("hypnogram", "events")),
+        inputs.made("hypnogram", "events"),
     output:
         f"{NIGHT}/sweep.nc",
     log:
         f"{NIGHT_LOG}/sweep.log",
+    benchmark:
+        f"{NIGHT_COST}/sweep.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/analysis.yaml"
     resources:
-        **plan.needs(megabytes=(1500, 3), minutes=(5, 0.05)),
+        **needs(megabytes=(1500, 3), minutes=(5, 0.05)),
     params:
-        source=plan.scoring,
-        parameters=plan.used_by("features", "delays", "stability"),
-        sweep=settings.compare.sweep,
-    script:
-        "../scripts/sweep.py"
+        command=command("sweep"),
+    shell:
+        "{params.command}"
 
 
 rule methods:
     """Each method's mean matrices, their rank agreement, and the order of the stages."""
     input:
-        summary=SUMMARY,
-        nights=plan.sleepers("coupling.nc"),
+        changes("methods"),
+        SUMMARY,
+        inputs.sleepers("coupling.nc"),
     output:
         artefact=f"{COHORT}/compare/methods.nc",
         agreement=f"{COHORT}/compare/agreement.csv",
@@ -62,55 +66,51 @@ rule methods:
         folder=directory(f"{COHORT}/compare/method_figures"),
     log:
         f"{COHORT_LOG}/methods.log",
+    benchmark:
+        f"{COHORT_COST}/methods.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
         **FOR_A_COHORT,
     params:
-        least=plan.samples_behind(settings.cohort.min_windows),
-        least_in_all=plan.samples_behind(settings.method.least_verdicts),
-        options=settings.options_of(settings.compare.methods),
-        formats=settings.figures.formats,
-    script:
-        "../scripts/methods.py"
+        command=command("methods"),
+    shell:
+        "{params.command}"
 
 
 rule signals:
     """The methods that take signals, on a recording's raw channels in named bands."""
     input:
+        changes("signals"),
         f"{NIGHT}/features.nc",
-        unpack(plan.files("recording", "hypnogram", "events")),
+        inputs.made("recording", "hypnogram", "events"),
     output:
         f"{NIGHT}/signals.nc",
     log:
         f"{NIGHT_LOG}/signals.log",
+    benchmark:
+        f"{NIGHT_COST}/signals.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/analysis.yaml"
     resources:
-        **plan.needs(
+        **needs(
             megabytes=(1500, 0.5),
             minutes=(10, 0.05 * (len(SIGNALS.bands) + 2 * len(SIGNALS.pairs)) if SIGNALS else 0),
         ),
     params:
-        source=plan.source(
-            "features", "rate", "hypnogram", "coding", "stage_column", "events", "epoch", "offset"
-        ),
-        parameters=lambda wildcards: plan.member(wildcards).parameters.model_dump(
-            include={"mask", "duration", "stages", "leave_out_events"}
-        ),
-        signals=SIGNALS.model_dump() if SIGNALS else {},
-        options=plan.own_for_signals,
-        surrogates=settings.compare.surrogates,
-        seed=settings.seed,
-    script:
-        "../scripts/signals.py"
+        command=command("signals"),
+    shell:
+        "{params.command}"
 
 
 rule signal_summary:
     """One tidy table of the cohort's raw channels, and their mean matrices."""
     input:
-        summary=SUMMARY,
-        nights=plan.sleepers("signals.nc", "features.nc"),
+        changes("signal_summary"),
+        SUMMARY,
+        inputs.sleepers("signals.nc", "features.nc"),
     output:
         artefact=f"{COHORT}/compare/signals/mean.nc",
         table=f"{COHORT}/compare/signals/links.csv",
@@ -118,87 +118,89 @@ rule signal_summary:
         folder=directory(f"{COHORT}/compare/signals/figures"),
     log:
         f"{COHORT_LOG}/signal_summary.log",
+    benchmark:
+        f"{COHORT_COST}/signal_summary.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
         **FOR_A_COHORT,
     params:
-        least=settings.cohort.min_windows * settings.method.step,
-        options=plan.own_for_signals,
-        formats=settings.figures.formats,
-    script:
-        "../scripts/signal_summary.py"
+        command=command("signal_summary"),
+    shell:
+        "{params.command}"
 
 
 rule signal_contrasts:
     """The study's contrasts, for the coupling of raw channels."""
     input:
-        summary=SUMMARY,
-        nights=plan.sleepers("signals.nc", "features.nc"),
+        changes("signal_contrasts"),
+        SUMMARY,
+        inputs.sleepers("signals.nc", "features.nc"),
     output:
         table=f"{COHORT}/compare/signals/contrasts.csv",
         questions=f"{COHORT}/compare/signals/contrasts.json",
     log:
         f"{COHORT_LOG}/signal_contrasts.log",
+    benchmark:
+        f"{COHORT_COST}/signal_contrasts.tsv"
     conda:
         "../../envs/figures.yaml"
     resources:
-        **plan.needs(megabytes=(2000, 10), minutes=(15, 0.5)),
+        **needs(megabytes=(2000, 10), minutes=(15, 0.5)),
     params:
-        contrasts=config["contrasts"],
-        seed=settings.seed,
-    script:
-        "../scripts/signal_contrasts.py"
+        command=command("signal_contrasts"),
+    shell:
+        "{params.command}"
 
 
 rule specifications:
     """Under which variants and thresholds each claim holds."""
     input:
-        summary=SUMMARY,
-        claims=plan.shipped("config/claims.yaml"),
-        nights=plan.each("sweep.nc"),
+        changes("specifications"),
+        SUMMARY,
+        inputs.each("sweep.nc"),
     output:
         table=f"{COHORT}/compare/specifications.csv",
         shares=f"{COHORT}/compare/claim_shares.csv",
         folder=directory(f"{COHORT}/compare/sweep_figures"),
     log:
         f"{COHORT_LOG}/specifications.log",
+    benchmark:
+        f"{COHORT_COST}/specifications.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
-        **plan.needs(megabytes=(2000, 1), minutes=(10, 0.05)),
+        **needs(megabytes=(2000, 1), minutes=(10, 0.05)),
     params:
-        sweep=settings.compare.sweep,
-        thresholds=settings.compare.thresholds,
-        min_windows=settings.cohort.min_windows,
-        formats=settings.figures.formats,
-    script:
-        "../scripts/specifications.py"
+        command=command("specifications"),
+    shell:
+        "{params.command}"
 
 
 rule known_truth:
     """Every method on one simulated system, at each noise and length."""
+    input:
+        changes("known_truth"),
     output:
         table="results/known_truth/systems/{name}.csv",
     log:
         "results/logs/known_truth/{name}.log",
+    benchmark:
+        "results/benchmarks/known_truth/{name}.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
-        **plan.needs(megabytes=(1000, 0), minutes=(5 + settings.compare.trials // 2, 0)),
+        **needs(megabytes=(1000, 0), minutes=(5 + settings.compare.trials // 2, 0)),
     params:
-        parameters=settings.method.used_by("delays", "stability"),
-        methods=settings.compare.methods,
-        options=settings.options_of(settings.compare.methods),
-        grid=settings.compare.model_dump(include={"noises", "lengths", "trials", "transforms"}),
-        seed=settings.seed,
-    script:
-        "../scripts/known_truth.py"
+        command=command("known_truth"),
+    shell:
+        "{params.command}"
 
 
 rule truth_figures:
     """The scores on all systems, and temporal orders on simulated paced breathing."""
     input:
+        changes("truth_figures"),
         expand("results/known_truth/systems/{name}.csv", name=settings.compare.systems),
     output:
         scores="results/known_truth/scores.csv",
@@ -206,49 +208,51 @@ rule truth_figures:
         figures=expand("results/known_truth/{name}.png", name=["scores", "difficulty", "paced"]),
     log:
         "results/logs/known_truth/figures.log",
+    benchmark:
+        "results/benchmarks/known_truth/figures.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
         **FOR_A_COHORT,
     params:
-        formats=settings.figures.formats,
-        seed=settings.seed,
-    script:
-        "../scripts/truth_figures.py"
+        command=command("truth_figures"),
+    shell:
+        "{params.command}"
 
 
 use rule report as compare_report with:
     input:
+        changes("compare_report"),
         SUMMARY,
         rules.methods.output,
         rules.specifications.output,
         rules.truth_figures.output,
         rules.signal_summary.output if SIGNALS else [],
-        only(SIGNAL_CONTRASTS, *of_cohort("compare/signals/contrasts.csv")),
-        notebooks=plan.notebooks("compare"),
-        template=plan.shipped("notebooks/page.html"),
+        inputs.only(SIGNAL_CONTRASTS, *of_cohort("compare/signals/contrasts.csv")),
     output:
         page=f"{COHORT}/compare.html",
     log:
         f"{COHORT_LOG}/compare_report.log",
+    benchmark:
+        f"{COHORT_COST}/compare_report.tsv"
     params:
-        settings=lambda wildcards: plan.report_settings(wildcards)
-        | {
-            "trials": settings.compare.trials,
-            "signals": bool(SIGNALS),
-            "contrasts": wildcards.cohort in SIGNAL_CONTRASTS,
-        },
+        command=command("compare_report"),
 
 
 use rule manifest as compare_manifest with:
     input:
+        changes("compare_manifest"),
         of_cohort("compare.html", "compare/methods.nc"),
-        plan.sleepers("coupling.nc"),
-        plan.each("sweep.nc"),
+        inputs.sleepers("coupling.nc"),
+        inputs.each("sweep.nc"),
         of_cohort("compare/signals/mean.nc") if SIGNALS else [],
-        plan.sleepers("signals.nc") if SIGNALS else [],
-        summaries=[SUMMARY],
+        inputs.sleepers("signals.nc") if SIGNALS else [],
+        [SUMMARY],
     output:
         manifest=f"{COHORT}/compare_manifest.tsv",
     log:
         f"{COHORT_LOG}/compare_manifest.log",
+    benchmark:
+        f"{COHORT_COST}/compare_manifest.tsv"
+    params:
+        command=command("compare_manifest"),

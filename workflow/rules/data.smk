@@ -1,30 +1,43 @@
 # Where recordings come from, other than a sample sheet: the simulator, and PhysioNet.
 
+CHECKSUMS = "results/physionet/ucddb/SHA256SUMS.txt"
+
 
 rule simulate:
     """A night of raw waveforms with planted couplings."""
+    input:
+        changes("simulate"),
     output:
-        recording="results/demo/simulated/{id}.edf",
-        hypnogram="results/demo/simulated/{id}_stage.txt",
+        recording="results/{cohort}/simulated/{id}.edf",
+        hypnogram="results/{cohort}/simulated/{id}_stage.txt",
     log:
-        "results/logs/demo/{id}/simulate.log",
+        f"{NIGHT_LOG}/simulate.log",
+    benchmark:
+        f"{NIGHT_COST}/simulate.tsv"
+    wildcard_constraints:
+        cohort="demo",
+    group:
+        "recording"
     conda:
         "../../envs/simulate.yaml"
     resources:
-        **plan.needs(megabytes=(500 + 100 * settings.demo.hours, 0), minutes=(5, 0)),
+        **needs(megabytes=(500 + 100 * settings.demo.hours, 0), minutes=(5, 0)),
     params:
-        hours=settings.demo.hours,
-        seed=settings.seed,
-    script:
-        "../scripts/simulate.py"
+        command=command("simulate"),
+    shell:
+        "{params.command}"
 
 
 rule downloads:
     """All that a cohort needs, under one progress bar. The rules below then find it in the store."""
+    input:
+        changes("downloads"),
     output:
         listing="results/physionet/{cohort}_files.txt",
     log:
         "results/logs/physionet/{cohort}.log",
+    benchmark:
+        "results/benchmarks/physionet/{cohort}.tsv"
     priority: 1
     localrule: True
     conda:
@@ -32,84 +45,108 @@ rule downloads:
     resources:
         **FOR_A_DOWNLOAD,
     params:
-        records=lambda wildcards: [k for k in plan.cohorts[wildcards.cohort] if "ucddb" in k],
-        patient=ICARE_PATIENT,
-        hours=lambda wildcards: settings.paper.icare_hours if wildcards.cohort == "paper" else 0,
-    script:
-        "../scripts/download.py"
+        command=command("downloads"),
+    shell:
+        "{params.command}"
 
 
 rule ucddb_checksums:
     """The rules below wait for it, so that a dead network is reported once."""
+    input:
+        changes("ucddb_checksums"),
     output:
-        "results/physionet/ucddb/SHA256SUMS.txt",
+        CHECKSUMS,
     log:
         "results/logs/physionet/ucddb_checksums.log",
-    localrule: True
-    conda:
-        "../../envs/download.yaml"
-    resources:
-        **FOR_A_DOWNLOAD,
-    script:
-        "../scripts/download.py"
-
-
-rule ucddb_record:
-    """One night and its stages, verified."""
-    input:
-        ancient("results/physionet/ucddb/SHA256SUMS.txt"),
-    output:
-        "results/physionet/ucddb/{record}.rec",
-        "results/physionet/ucddb/{record}_stage.txt",
-    log:
-        "results/logs/physionet/{record}.log",
-    localrule: True
-    conda:
-        "../../envs/download.yaml"
-    resources:
-        **FOR_A_DOWNLOAD,
-    script:
-        "../scripts/download.py"
-
-
-rule ucddb_events:
-    """A night's respiratory events, verified; none if the mirror lacks them."""
-    input:
-        ancient("results/physionet/ucddb/SHA256SUMS.txt"),
-    output:
-        events="results/physionet/ucddb/{record}_respevt.txt",
-    log:
-        "results/logs/physionet/{record}_events.log",
-    localrule: True
-    conda:
-        "../../envs/download.yaml"
-    resources:
-        **FOR_A_DOWNLOAD,
-    script:
-        "../scripts/download.py"
-
-
-use rule ucddb_events as ucddb_subjects with:
-    output:
-        subjects="results/physionet/ucddb/subjects.json",
-    log:
-        "results/logs/physionet/ucddb_subjects.log",
-
-
-rule icare_patient:
-    """The EEG of a patient's first recorded hours, verified."""
-    input:
-        ancient("results/physionet/ucddb/SHA256SUMS.txt"),
-    output:
-        folder=directory("results/physionet/icare/{patient,[0-9]+}"),
-    log:
-        "results/logs/physionet/icare{patient}.log",
+    benchmark:
+        "results/benchmarks/physionet/ucddb_checksums.tsv"
     localrule: True
     conda:
         "../../envs/download.yaml"
     resources:
         **FOR_A_DOWNLOAD,
     params:
-        hours=settings.paper.icare_hours,
-    script:
-        "../scripts/download.py"
+        command=command("ucddb_checksums"),
+    shell:
+        "{params.command}"
+
+
+rule ucddb_record:
+    """One night and its stages, verified."""
+    input:
+        changes("ucddb_record"),
+        CHECKSUMS,
+    output:
+        "results/physionet/ucddb/{name}.rec",
+        "results/physionet/ucddb/{name}_stage.txt",
+    log:
+        "results/logs/physionet/{name}.log",
+    benchmark:
+        "results/benchmarks/physionet/{name}.tsv"
+    localrule: True
+    conda:
+        "../../envs/download.yaml"
+    resources:
+        **FOR_A_DOWNLOAD,
+    params:
+        command=command("ucddb_record"),
+    shell:
+        "{params.command}"
+
+
+rule ucddb_events:
+    """A night's respiratory events, verified; none if the mirror lacks them."""
+    input:
+        changes("ucddb_events"),
+        CHECKSUMS,
+    output:
+        events="results/physionet/ucddb/{name}_respevt.txt",
+    log:
+        "results/logs/physionet/{name}_events.log",
+    benchmark:
+        "results/benchmarks/physionet/{name}_events.tsv"
+    localrule: True
+    conda:
+        "../../envs/download.yaml"
+    resources:
+        **FOR_A_DOWNLOAD,
+    params:
+        command=command("ucddb_events"),
+    shell:
+        "{params.command}"
+
+
+use rule ucddb_events as ucddb_subjects with:
+    input:
+        changes("ucddb_subjects"),
+        CHECKSUMS,
+    output:
+        subjects="results/physionet/ucddb/subjects.json",
+    log:
+        "results/logs/physionet/ucddb_subjects.log",
+    benchmark:
+        "results/benchmarks/physionet/ucddb_subjects.tsv"
+    params:
+        command=command("ucddb_subjects"),
+
+
+rule icare_patient:
+    """The EEG of a patient's first recorded hours, verified."""
+    input:
+        changes("icare_patient"),
+        CHECKSUMS,
+    output:
+        folder=directory("results/physionet/icare/{name,[0-9]+}"),
+    log:
+        "results/logs/physionet/icare{name}.log",
+    benchmark:
+        "results/benchmarks/physionet/icare{name}.tsv"
+    localrule: True
+    conda:
+        "../../envs/download.yaml"
+    resources:
+        **FOR_A_DOWNLOAD,
+    params:
+        command=command("icare_patient"),
+    shell:
+        "{params.command}"

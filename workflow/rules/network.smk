@@ -2,90 +2,119 @@
 
 WITH_STATES = plan.cohorts if settings.network.shares_states else []
 WITH_FORESTS = plan.cohorts if settings.network.forests else []
+if settings.network.method != "tds":
+    BEHIND_NETWORK = ["features.nc"]
+else:
+    BEHIND_NETWORK = ["delays.nc", "stability.nc", "strength.nc"]
+    BEHIND_NETWORK += TESTED if settings.network.is_tested else []
+
+
+rule descriptors:
+    """Variability and complexity of each node in each stage, and heart and breathing together."""
+    input:
+        changes("descriptors"),
+        f"{NIGHT}/features.nc",
+        inputs.made("recording", "hypnogram", "events"),
+    output:
+        table=f"{NIGHT}/descriptors.csv",
+        folder=directory(f"{NIGHT}/descriptors"),
+    log:
+        f"{NIGHT_LOG}/descriptors.log",
+    benchmark:
+        f"{NIGHT_COST}/descriptors.tsv"
+    group:
+        "recording"
+    conda:
+        "../../envs/network.yaml"
+    resources:
+        **needs(megabytes=(1500, 1.5), minutes=(10, 0.1)),
+    params:
+        command=command("descriptors"),
+    shell:
+        "{params.command}"
 
 
 rule network_night:
     """A recording's graphs, their measures, and its states."""
     input:
-        of_night(*plan.behind_network),
-        unpack(plan.files("hypnogram", "events")),
+        changes("network_night"),
+        of_night(*BEHIND_NETWORK),
+        inputs.made("hypnogram", "events"),
     output:
         artefact=f"{NIGHT}/network.nc",
         table=f"{NIGHT}/network.csv",
         folder=directory(f"{NIGHT}/network"),
     log:
         f"{NIGHT_LOG}/network.log",
+    benchmark:
+        f"{NIGHT_COST}/network.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/network.yaml"
     resources:
-        **plan.needs(
-            megabytes=(1500, 3), minutes=(10, 0.1 if settings.network.method == "tds" else 2)
-        ),
+        **needs(megabytes=(1500, 3), minutes=(10, 0.1 if settings.network.method == "tds" else 2)),
     params:
-        source=plan.scoring,
-        parameters=plan.used_by("delays", "stability"),
-        network=settings.network.analysis,
-        method=settings.network.method,
-        window=settings.network.window,
-        keep_windows=settings.network.shares_states or settings.network.forests,
-        options=settings.options_of([settings.network.method]),
-        surrogates=settings.significance.surrogates if settings.network.is_tested else 0,
-        formats=settings.figures.formats,
-        seed=settings.seed,
-    script:
-        "../scripts/network.py"
+        command=command("network_night"),
+    shell:
+        "{params.command}"
 
 
 rule network_states:
     """States that are fitted over the cohort, and each night's measures under them."""
     input:
-        summary=SUMMARY,
-        nights=plan.sleepers("network.nc"),
+        changes("network_states"),
+        SUMMARY,
+        inputs.sleepers("network.nc"),
     output:
         artefact=f"{COHORT}/network/shared_states.nc",
         table=f"{COHORT}/network/shared_states.csv",
         folder=directory(f"{COHORT}/network/shared_states"),
     log:
         f"{COHORT_LOG}/network_states.log",
+    benchmark:
+        f"{COHORT_COST}/network_states.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
-        **plan.needs(megabytes=(3000, 1), minutes=(15, 0.1)),
+        **needs(megabytes=(3000, 1), minutes=(15, 0.1)),
     params:
-        network=settings.network.analysis,
-        formats=settings.figures.formats,
-        seed=settings.seed,
-    script:
-        "../scripts/network_states.py"
+        command=command("network_states"),
+    shell:
+        "{params.command}"
 
 
 rule network_forests:
     """Which links and descriptors tell each two stages apart, in held-out subjects."""
     input:
-        summary=SUMMARY,
-        nights=plan.sleepers("network.nc"),
-        descriptors=f"{COHORT}/network/descriptors.csv",
+        changes("network_forests"),
+        SUMMARY,
+        inputs.sleepers("network.nc"),
+        f"{COHORT}/network/descriptors.csv",
     output:
         accuracy=f"{COHORT}/network/forest_accuracy.csv",
         importance=f"{COHORT}/network/forest_importance.csv",
     log:
         f"{COHORT_LOG}/network_forests.log",
+    benchmark:
+        f"{COHORT_COST}/network_forests.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
-        **plan.needs(megabytes=(2000, 5), minutes=(15, 0.2)),
+        **needs(megabytes=(2000, 5), minutes=(15, 0.2)),
     params:
-        seed=settings.seed,
-    script:
-        "../scripts/network_forests.py"
+        command=command("network_forests"),
+    shell:
+        "{params.command}"
 
 
 rule network_summary:
     """One tidy table of each kind for the cohort, its transitions, and ICCs between nights."""
     input:
-        summary=SUMMARY,
-        nights=plan.sleepers("network.nc", "network.csv", "descriptors.csv"),
-        shared=only(WITH_STATES, *of_cohort("network/shared_states.csv")),
+        changes("network_summary"),
+        SUMMARY,
+        inputs.sleepers("network.nc", "network.csv", "descriptors.csv"),
+        inputs.only(WITH_STATES, *of_cohort("network/shared_states.csv")),
     output:
         measures=f"{COHORT}/network/measures.csv",
         descriptors=f"{COHORT}/network/descriptors.csv",
@@ -94,48 +123,75 @@ rule network_summary:
         folder=directory(f"{COHORT}/network/figures"),
     log:
         f"{COHORT_LOG}/network_summary.log",
+    benchmark:
+        f"{COHORT_COST}/network_summary.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
-        **plan.needs(megabytes=(1500, 2), minutes=(10, 0.05)),
+        **needs(megabytes=(1500, 2), minutes=(10, 0.05)),
     params:
-        formats=settings.figures.formats,
-    script:
-        "../scripts/network_summary.py"
+        command=command("network_summary"),
+    shell:
+        "{params.command}"
+
+
+rule measure_contrasts:
+    """The same contrasts, for network measures and node descriptors."""
+    input:
+        changes("measure_contrasts"),
+        SUMMARY,
+        inputs.sleepers("descriptors.csv"),
+        f"{COHORT}/network/measures.csv",
+        f"{COHORT}/network/descriptors.csv",
+    output:
+        table=f"{COHORT}/network/contrasts.csv",
+        questions=f"{COHORT}/network/contrasts.json",
+    log:
+        f"{COHORT_LOG}/measure_contrasts.log",
+    benchmark:
+        f"{COHORT_COST}/measure_contrasts.tsv"
+    conda:
+        "../../envs/figures.yaml"
+    resources:
+        **needs(megabytes=(2000, 5), minutes=(15, 0.1)),
+    params:
+        command=command("measure_contrasts"),
+    shell:
+        "{params.command}"
 
 
 use rule report as network_report with:
     input:
+        changes("network_report"),
         SUMMARY,
         rules.network_summary.output,
-        only(plan.with_contrasts, *of_cohort("network/contrasts.csv", "network/contrasts.json")),
-        only(WITH_STATES, *rules.network_states.output),
-        only(WITH_FORESTS, *rules.network_forests.output),
-        plan.sleepers("network", "descriptors"),
-        notebooks=plan.notebooks("network"),
-        template=plan.shipped("notebooks/page.html"),
+        inputs.only(
+            plan.with_contrasts, *of_cohort("network/contrasts.csv", "network/contrasts.json")
+        ),
+        inputs.only(WITH_STATES, *rules.network_states.output),
+        inputs.only(WITH_FORESTS, *rules.network_forests.output),
+        inputs.sleepers("network", "descriptors"),
     output:
         page=f"{COHORT}/network.html",
     log:
         f"{COHORT_LOG}/network_report.log",
+    benchmark:
+        f"{COHORT_COST}/network_report.tsv"
     params:
-        settings={
-            "preset": settings.preset,
-            "method": settings.network.method,
-            "window": settings.network.window,
-            "states_over": settings.network.states_over,
-            "forests": settings.network.forests,
-            "alpha": settings.significance.alpha,
-            "descriptors": settings.descriptors.model_dump(mode="json"),
-        },
+        command=command("network_report"),
 
 
 use rule manifest as network_manifest with:
     input:
+        changes("network_manifest"),
         f"{COHORT}/network.html",
-        plan.sleepers("network.nc"),
-        summaries=[SUMMARY],
+        inputs.sleepers("network.nc"),
+        [SUMMARY],
     output:
         manifest=f"{COHORT}/network_manifest.tsv",
     log:
         f"{COHORT_LOG}/network_manifest.log",
+    benchmark:
+        f"{COHORT_COST}/network_manifest.tsv"
+    params:
+        command=command("network_manifest"),

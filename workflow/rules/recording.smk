@@ -1,123 +1,145 @@
-# The stages of one recording. Each rule's params hold only what that stage uses, so a change
-# reruns no more than it must.
+# The stages of one recording. On a cluster, the jobs of a group are one submission.
 
 
 rule features:
     """From signals to one series for each node."""
     input:
-        unpack(plan.files("recording", "beats", "montage")),
+        changes("features"),
+        inputs.made("recording"),
     output:
         f"{NIGHT}/features.nc",
     log:
         f"{NIGHT_LOG}/features.log",
+    benchmark:
+        f"{NIGHT_COST}/features.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/features.yaml"
     resources:
-        **plan.needs(megabytes=(1500, 1.5), minutes=(5, 0.02)),
+        **needs(megabytes=(1500, 1.5), minutes=(5, 0.02)),
     params:
-        source=plan.source("beats", "montage", "features", "rate"),
-        montage=lambda wildcards: plan.member(wildcards).montage,
-        parameters=plan.used_by("features"),
-    script:
-        "../scripts/features.py"
+        command=command("features"),
+    shell:
+        "{params.command}"
 
 
 rule delays:
     """The lag of the best cross-correlation, for each link and window."""
     input:
+        changes("delays"),
         f"{NIGHT}/features.nc",
     output:
         f"{NIGHT}/delays.nc",
     log:
         f"{NIGHT_LOG}/delays.log",
+    benchmark:
+        f"{NIGHT_COST}/delays.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/analysis.yaml"
     resources:
-        **plan.needs(megabytes=(1000, 1.5), minutes=(3, 0.005)),
+        **needs(megabytes=(1000, 1.5), minutes=(3, 0.005)),
     params:
-        parameters=plan.used_by("delays"),
-    script:
-        "../scripts/delays.py"
+        command=command("delays"),
+    shell:
+        "{params.command}"
 
 
 rule stability:
     """Whether the delay holds still, and the stage of each window."""
     input:
+        changes("stability"),
         f"{NIGHT}/delays.nc",
-        unpack(plan.files("hypnogram", "events")),
+        inputs.made("hypnogram", "events"),
     output:
         f"{NIGHT}/stability.nc",
     log:
         f"{NIGHT_LOG}/stability.log",
+    benchmark:
+        f"{NIGHT_COST}/stability.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/analysis.yaml"
     resources:
-        **plan.needs(megabytes=(1000, 1.5), minutes=(3, 0.005)),
+        **needs(megabytes=(1000, 1.5), minutes=(3, 0.005)),
     params:
-        source=plan.scoring,
-        parameters=plan.used_by("stability"),
-    script:
-        "../scripts/stability.py"
+        command=command("stability"),
+    shell:
+        "{params.command}"
 
 
 rule strength:
     """The percentage of each stage's windows that are stable."""
     input:
+        changes("strength"),
         f"{NIGHT}/stability.nc",
     output:
         f"{NIGHT}/strength.nc",
         f"{NIGHT}/links.csv",
     log:
         f"{NIGHT_LOG}/strength.log",
+    benchmark:
+        f"{NIGHT_COST}/strength.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/core.yaml"
     resources:
-        **plan.needs(megabytes=(500, 1), minutes=(2, 0.002)),
-    script:
-        "../scripts/strength.py"
+        **needs(megabytes=(500, 1), minutes=(2, 0.002)),
+    params:
+        command=command("strength"),
+    shell:
+        "{params.command}"
 
 
 rule significance:
     """p and q against surrogates, with intervals and typical delays."""
     input:
+        changes("significance"),
         of_night("features.nc", "delays.nc", "stability.nc"),
     output:
         f"{NIGHT}/significance.nc",
         f"{NIGHT}/significance.csv",
     log:
         f"{NIGHT_LOG}/significance.log",
+    benchmark:
+        f"{NIGHT_COST}/significance.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/analysis.yaml"
     threads: 2
     resources:
-        **plan.needs(megabytes=(1000, 3), minutes=(5, settings.significance.surrogates / 10_000)),
+        **needs(megabytes=(1000, 3), minutes=(5, settings.significance.surrogates / 10_000)),
     params:
-        parameters=plan.used_by("delays", "stability"),
-        surrogates=settings.significance.surrogates,
-        null=settings.significance.method,
-        seed=settings.seed,
-    script:
-        "../scripts/significance.py"
+        command=command("significance"),
+    shell:
+        "{params.command}"
 
 
 rule figures:
     """Features, delays, networks and the null distribution, and the page that shows them."""
     input:
+        changes("figures"),
         of_night("features.nc", "delays.nc", "stability.nc", "strength.nc"),
-        plan.tested(f"{NIGHT}/significance.nc"),
-        template=plan.shipped("notebooks/page.html"),
+        of_night(*TESTED),
     output:
         folder=shown(directory(f"{NIGHT}/figures"), "recording", "{id}"),
         page=f"{NIGHT}/report.html",
     log:
         f"{NIGHT_LOG}/figures.log",
+    benchmark:
+        f"{NIGHT_COST}/figures.tsv"
+    group:
+        "recording"
     conda:
         "../../envs/figures.yaml"
     resources:
-        **plan.needs(megabytes=(1000, 1.5), minutes=(3, 0.005)),
+        **needs(megabytes=(1000, 1.5), minutes=(3, 0.005)),
     params:
-        **settings.figures.model_dump(),
-        surrogates=settings.significance.surrogates,
-        alpha=settings.significance.alpha,
-    script:
-        "../scripts/figures.py"
+        command=command("figures"),
+    shell:
+        "{params.command}"

@@ -4,35 +4,40 @@
 rule claims:
     """A verdict on each claim of config/claims.yaml."""
     input:
-        summary=SUMMARY,
-        claims=plan.shipped("config/claims.yaml"),
-        agreement=f"{COHORT}/agreement.nc",
-        nights=plan.each("features.nc", "stability.nc", "strength.nc"),
-        group=only(GROUPS, f"{COHORT}/group.nc"),
-        references=plan.comparisons,
+        changes("claims"),
+        SUMMARY,
+        f"{COHORT}/agreement.nc",
+        inputs.each("features.nc", "stability.nc", "strength.nc"),
+        inputs.only(GROUPS, f"{COHORT}/group.nc"),
+        inputs.comparisons,
     output:
         table=shown(f"{COHORT}/claims.csv", "claims", "report", "claims"),
     log:
         f"{COHORT_LOG}/claims.log",
+    benchmark:
+        f"{COHORT_COST}/claims.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
         **FOR_A_COHORT,
     params:
-        min_windows=settings.cohort.min_windows,
-    script:
-        "../scripts/claims.py"
+        command=command("claims"),
+    shell:
+        "{params.command}"
 
 
 rule paper_figures:
     """Figs. 2 to 5 and 8."""
     input:
-        summary=SUMMARY,
-        nights=plan.each("delays.nc", "stability.nc", "strength.nc"),
+        changes("paper_figures"),
+        SUMMARY,
+        inputs.each("delays.nc", "stability.nc", "strength.nc"),
     output:
         folder=shown(directory(f"{COHORT}/figures"), "paper", "figures"),
     log:
         f"{COHORT_LOG}/paper_figures.log",
+    benchmark:
+        f"{COHORT_COST}/paper_figures.tsv"
     wildcard_constraints:
         cohort="paper",
     conda:
@@ -40,57 +45,63 @@ rule paper_figures:
     resources:
         **FOR_A_COHORT,
     params:
-        formats=settings.figures.formats,
-    script:
-        "../scripts/paper_figures.py"
+        command=command("paper_figures"),
+    shell:
+        "{params.command}"
 
 
 rule report:
     """One self-contained page, from the notebooks."""
     input:
+        changes("report"),
         of_cohort("recordings.json", "links.csv", "claims.csv", "preset_errors.csv", "figures"),
-        plan.each("report.html", "features.nc", "strength.nc"),
-        plan.comparisons,
-        plan.tested(plan.each("significance.nc")),
-        only(GROUPS, *of_cohort("group.nc", "group_links.csv", "stage_tests.csv", "threshold.nc")),
-        only(plan.with_contrasts, *of_cohort("contrasts.csv", "contrasts.json", "contrasts")),
-        only(GROUPS, *of_cohort("events.csv", "subjects.csv")),
-        only(["demo"], f"{COHORT}/recovery.csv"),
-        notebooks=lambda wildcards: plan.notebooks(
-            "paper" if wildcards.cohort == "paper" else "cohort", "methods"
+        inputs.each("report.html", "features.nc", "strength.nc"),
+        inputs.comparisons,
+        inputs.each(*TESTED),
+        inputs.only(
+            GROUPS, *of_cohort("group.nc", "group_links.csv", "stage_tests.csv", "threshold.nc")
         ),
-        template=plan.shipped("notebooks/page.html"),
+        inputs.only(plan.with_contrasts, *of_cohort("contrasts.csv", "contrasts.json", "contrasts")),
+        inputs.only(GROUPS, *of_cohort("events.csv", "subjects.csv")),
+        inputs.only(["demo"], f"{COHORT}/recovery.csv"),
     output:
         page=shown(f"{COHORT}/report.html", "page", "report", "report"),
     log:
         f"{COHORT_LOG}/report.log",
+    benchmark:
+        f"{COHORT_COST}/report.tsv"
     conda:
         "../../envs/report.yaml"
     resources:
         **FOR_A_COHORT,
     params:
-        settings=plan.report_settings,
-    script:
-        "../scripts/report.py"
+        command=command("report"),
+    shell:
+        "{params.command}"
 
 
 rule manifest:
     """A hash of each artefact's values. Fails if a recording was refused."""
     input:
+        changes("manifest"),
         of_cohort("report.html", "agreement.nc"),
-        plan.each("features.nc", "delays.nc", "stability.nc", "strength.nc"),
-        plan.tested(plan.each("significance.nc")),
-        plan.comparisons,
-        only(GROUPS, *of_cohort("group.nc", "threshold.nc")),
-        summaries=plan.summaries,
+        inputs.each("features.nc", "delays.nc", "stability.nc", "strength.nc"),
+        inputs.each(*TESTED),
+        inputs.comparisons,
+        inputs.only(GROUPS, *of_cohort("group.nc", "threshold.nc")),
+        inputs.summaries,
     output:
         manifest=f"{COHORT}/manifest.tsv",
     log:
         f"{COHORT_LOG}/manifest.log",
+    benchmark:
+        f"{COHORT_COST}/manifest.tsv"
     retries: 0
     conda:
         "../../envs/core.yaml"
     resources:
         **FOR_A_COHORT,
-    script:
-        "../scripts/manifest.py"
+    params:
+        command=command("manifest"),
+    shell:
+        "{params.command}"

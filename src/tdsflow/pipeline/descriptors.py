@@ -1,7 +1,5 @@
 """What each node does, and what heart and breathing do together."""
 
-from pathlib import Path
-
 from tdsflow.descriptors.pairing import Breathing, breathing_node, read_breathing
 from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.descriptors.table import describe_night, pair_measures
@@ -12,8 +10,8 @@ from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night
 
 
-def run(night: Night, options: DescriptorOptions, folder: Path) -> None:
-    """Write descriptors.csv, and into `folder` the synchrogram if the night has one."""
+def run(night: Night, options: DescriptorOptions) -> None:
+    """Write descriptors.csv, and into descriptors/ the synchrogram if the night has one."""
     features, choices = night["features"], night.choices
     table, paired = describe_night(
         features,
@@ -23,13 +21,14 @@ def run(night: Night, options: DescriptorOptions, folder: Path) -> None:
         options,
         night.threads,
     )
+    folder = night.folder / "descriptors"
     folder.mkdir(parents=True, exist_ok=True)
     if breathing is not None and (table["descriptor"] == "sync_percent").any():
         from tdsflow.figures.style import save  # slow to import
         from tdsflow.figures.synchrogram import plot_synchrogram
 
         figure = plot_synchrogram(paired, options.heart_and_breathing, features, breathing.node)
-        save(figure, folder / "synchrogram", {"png", *choices.formats})
+        save(figure, folder / "synchrogram", choices.formats)
     write_csv(table, night.folder / "descriptors.csv")
 
 

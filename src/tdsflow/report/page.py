@@ -1,6 +1,5 @@
 """The frame around every report: its style, its contents, and the links between the pages."""
 
-import os
 import re
 from html import unescape
 from pathlib import Path
@@ -10,7 +9,7 @@ from tdsflow.files import write_text
 
 PAGES = {"report.html": "Report", "compare.html": "Other methods", "network.html": "Structure"}
 _HEADING = re.compile(r"<h2\b([^>]*)>(.*?)</h2>", re.S)
-_AWAITED = re.compile(r'<span data-page="(\w+\.html)">([^<]*)<i>[^<]*</i></span>')
+_SIBLING = re.compile(r'<(?:a|span) data-page="(\w+\.html)"[^>]*>([^<]*).*?</(?:a|span)>')
 
 
 def anchor(heading: str) -> str:
@@ -48,18 +47,22 @@ def write_page(body: str, template: Path, page: Path, others: list[str]) -> None
     write_text(re.sub(marks, lambda mark: parts[mark[0]], template.read_text("utf-8")), page)
 
 
-def link_pages(folder: Path) -> None:
-    """Let a cohort's pages link to those that were made after them."""
+def link_pages(folder: Path) -> list[Path]:
+    """Let a cohort's pages link to each other as far as they exist, and return those changed."""
+    changed = []
     for page in filter(Path.is_file, (folder / name for name in PAGES)):
-        text, times = page.read_text("utf-8"), page.stat()
+        text = page.read_text("utf-8")
         if (linked := _linked(text, folder)) != text:
             write_text(linked, page)
-            os.utime(page, ns=(times.st_atime_ns, times.st_mtime_ns))  # or later jobs would rerun
+            changed.append(page)
+    return changed
 
 
 def _linked(text: str, folder: Path) -> str:
-    def link(awaited: re.Match[str]) -> str:
-        exists = (folder / awaited[1]).is_file()
-        return f'<a href="{awaited[1]}">{awaited[2]}</a>' if exists else awaited[0]
+    def link(mark: re.Match[str]) -> str:
+        name, words = mark.groups()
+        if (folder / name).is_file():
+            return f'<a data-page="{name}" href="{name}">{words}</a>'
+        return sibling(name, words)
 
-    return _AWAITED.sub(link, text)
+    return _SIBLING.sub(link, text)

@@ -1,1 +1,1 @@
-"""What the Snakemake workflow calls: its configuration, its plan, and one module per step."""
+"""What adapts a study to Snakemake."""

@@ -4,15 +4,7 @@ import shutil
 from pathlib import Path
 
 from tdsflow.errors import InputError
-from tdsflow.workflow.code import PACKAGE
-
-_SNAKEFILE = """\
-# This study runs the workflow of the installed tdsflow. Its settings are in config/.
-from tdsflow.workflow.scaffold import workflow_root
-
-
-include: str(workflow_root() / "Snakefile")
-"""
+from tdsflow.study.currency.code import PACKAGE
 
 
 def workflow_root() -> Path:
@@ -22,11 +14,11 @@ def workflow_root() -> Path:
 
 
 def make_study(folder: Path) -> None:
-    """Write a Snakefile, and copy the default configuration and the cluster profiles."""
-    for name in ("", "Snakefile", "config", "workflow"):
+    """Write a Snakefile, and copy the default configuration and Snakemake's profiles."""
+    for name in ("", "Snakefile", "config", "profiles", "workflow"):
         if (folder / name).is_file() or (name and (folder / name).exists()):
             raise InputError(folder / name, "it already exists", "Give a new or empty folder")
-    for name in ("config", "workflow/profiles"):
+    for name in ("config", "profiles", "workflow/profiles"):
         for file in (workflow_root() / name).rglob("*.*"):
             copy = folder / file.relative_to(workflow_root())
             copy.parent.mkdir(parents=True, exist_ok=True)
@@ -35,4 +27,4 @@ def make_study(folder: Path) -> None:
                 copy.chmod(0o755)
     (folder / "results").mkdir(exist_ok=True)
     shutil.copyfile(workflow_root() / "results/README.md", folder / "results/README.md")
-    (folder / "Snakefile").write_text(_SNAKEFILE)
+    shutil.copyfile(workflow_root() / "workflow/Snakefile", folder / "Snakefile")

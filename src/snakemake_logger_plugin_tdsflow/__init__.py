@@ -1,6 +1,7 @@
-"""What a run prints: its progress, each warning once, and the cause of each failure.
+"""What a run of tdsflow prints: its progress, each warning once, and the cause of each failure.
 
-Snakemake's own account of every job stays in its log file, and `--verbose` prints it.
+Snakemake's own account of every job stays in its log file, and `--verbose` prints it. Snakemake
+imports this package at every start, whatever the workflow, so it does not import tdsflow.
 """
 
 import logging
@@ -8,34 +9,55 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import Protocol
 
-from tdsflow.terminal import RELAYED
+from snakemake_interface_logger_plugins.base import LogHandlerBase
 
+RELAYED = "TDSFLOW_RELAYED"  # tells the jobs that their logs are shown here
 _MOST_WARNINGS = 40  # lines
 _MOST_SCORINGS = 3
 _PROGRESS_LINES = 10
 _OF_A_FAILURE = ("job_error", "group_error")
+_INTERRUPTED = "Terminating processes on user request"
+_LOCKED = (
+    "Error: the folder is locked by another run, or by one that was killed. If none is going on,"
+    " run `snakemake --unlock`, and then this command again."
+)
 
 
-class _Relay(logging.Filter):
-    """Sits on Snakemake's console, and prints from the jobs' logs in place of its messages.
+class LogHandler(LogHandlerBase):
+    """Prints from the jobs' logs in place of Snakemake's messages about them.
 
     A job on a cluster has no terminal, and two jobs cannot know what the other has said.
     """
 
-    def __init__(self) -> None:
-        super().__init__()
+    writes_to_stream = True
+    writes_to_file = False
+    has_filter = False  # so that Snakemake adds its own, for --quiet
+    has_formatter = False
+    needs_rulegraph = False
+
+    def __post_init__(self) -> None:
         self._logs: dict[int, list[str]] = {}
         self._said: set[str] = set()
         self._warning_lines = 0
         self._scorings = 0
         self._progress = 0
         self._running = False
+        self._interrupted = False
+        if not (self.common_settings.dryrun or self.common_settings.verbose):
+            self.addFilter(self._is_shown)  # before that of --quiet
+            os.environ[RELAYED] = "1"
 
-    def filter(self, record: logging.LogRecord) -> bool:
-        """Whether Snakemake's own message is printed."""
-        event, facts = str(getattr(record, "event", "")), vars(record)
+    def emit(self, record: logging.LogRecord) -> None:
+        """Print a message of Snakemake's."""
+        if (text := self.format(record)) and text != "None":
+            stream = sys.stdout if self.common_settings.stdout else sys.stderr
+            print(text, file=stream, flush=True)
+
+    def _is_shown(self, record: logging.LogRecord) -> bool:
+        event, facts, text = str(getattr(record, "event", "")), vars(record), record.getMessage()
+        if self._interrupted:
+            return False  # each job that the signal has ended would be reported as a failure
         if event == "job_info":
             self._logs[facts["jobid"]] = facts["log"]
         elif event == "job_finished":
@@ -53,9 +75,16 @@ class _Relay(logging.Filter):
             return True
         elif event == "workflow_started":
             return False
+        elif text.startswith(_INTERRUPTED):
+            self._interrupted = True
+            self._say("Stopped. The same command goes on from here.")
+            return False
+        elif text.startswith("LockException"):
+            self._say(_LOCKED)
+            return False
         if record.levelno >= logging.WARNING:
-            return "CalledProcessError" not in record.getMessage()
-        return not self._running
+            return "CalledProcessError" not in text
+        return not self._running or "from_tdsflow" in facts
 
     def _relay(self, logs: list[str]) -> bool:
         """Print what is new in some logs, and say whether they hold an error."""
@@ -81,21 +110,3 @@ class _Relay(logging.Filter):
         if text not in self._said:
             self._said.add(text)
             print(text, file=sys.stderr, flush=True)
-
-
-class Settings(Protocol):
-    """Snakemake's output settings."""
-
-    dryrun: bool
-    verbose: bool
-
-
-def shorten_console(settings: Settings) -> None:
-    """Take over Snakemake's console, unless its details are asked for or a plugin has it."""
-    if settings.dryrun or settings.verbose:
-        return
-    for handler in logging.getLogger("snakemake.logging").handlers:
-        taken = any(isinstance(own, _Relay) for own in handler.filters)
-        if handler.name == "DefaultStreamHandler" and not taken:
-            handler.filters.insert(0, _Relay())  # before the filter of `--quiet`
-            os.environ[RELAYED] = "1"
