@@ -3,7 +3,7 @@ CORES ?= 2
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 PIP = .venv/bin/python -m pip install --quiet --constraint requirements.lock
 
-.PHONY: demo test lint bench calibration test-cluster test-install test-lowest pins reference
+.PHONY: demo test lint bench calibration test-cluster test-install test-lowest test-sequences pins reference
 
 demo: .venv/installed
 	.venv/bin/snakemake --cores $(CORES) demo
@@ -26,7 +26,7 @@ bench: .venv/installed-dev
 calibration: .venv/installed-dev
 	.venv/bin/python -m benchmarks.calibration
 
-# These three are too slow, or need too much, for every commit. CONTRIBUTING.md says when to run them.
+# These four are too slow, or need too much, for every commit. CONTRIBUTING.md says when to run them.
 test-cluster: .venv/installed-dev
 	.venv/bin/pytest -s -m cluster
 
@@ -35,6 +35,9 @@ test-install: .venv/installed-dev
 
 test-lowest: .venv/installed-dev
 	.venv/bin/pytest -s -m lowest
+
+test-sequences: .venv/installed-dev
+	.venv/bin/pytest --numprocesses $(CORES) -m sequences
 
 pins:
 	.venv/bin/python tools/pin.py
