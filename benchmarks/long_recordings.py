@@ -8,7 +8,7 @@ import pyedflib
 import scipy.io
 
 from benchmarks.measure import Row, process
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.simulate.waveforms import ecg
 
 _RATE, _SECONDS = 500, 600

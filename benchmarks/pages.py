@@ -13,7 +13,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import Row
-from tdsflow.files import read_csv, write_csv
+from tdsflow.core.files import read_csv, write_csv
 from tdsflow.report.render import render
 
 _NOTEBOOKS = Path(__file__).parents[1] / "notebooks"

@@ -12,10 +12,10 @@ import xarray as xr
 from tabulate import tabulate
 
 import tdsflow
-from tdsflow.arrays import mean_of_valid
 from tdsflow.cohort.group import group_strength
 from tdsflow.cohort.sheet import Sample
 from tdsflow.cohort.stage_tests import stage_tests
+from tdsflow.core.arrays import mean_of_valid
 from tdsflow.figures.style import save
 from tdsflow.parameters import Parameters
 from tdsflow.timedelay.delays import compute_delays

@@ -16,8 +16,8 @@ import xarray as xr
 import yaml
 from scipy.signal import lfilter
 
+from tdsflow.core.provenance import provenance
 from tdsflow.errors import TdsflowWarning
-from tdsflow.provenance import provenance
 from tdsflow.study.jobs import Job
 from tdsflow.study.plan import Plan
 from tdsflow.study.steps.perform import perform

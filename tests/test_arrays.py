@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tdsflow.arrays import running_median
+from tdsflow.core.arrays import running_median
 
 
 @pytest.mark.parametrize("ends", ["reflect", "symmetric"])

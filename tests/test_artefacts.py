@@ -11,8 +11,8 @@ from helpers import ROOT
 
 import tdsflow
 from tdsflow import InputError, read_artefact
-from tdsflow.artefacts import HASH, value_hash, write_artefact
-from tdsflow.manifest import manifest_text
+from tdsflow.core.artefacts import HASH, value_hash, write_artefact
+from tdsflow.core.manifest import manifest_text
 from tdsflow.timedelay.result import read_result
 
 STORED = ROOT / "tests" / "format1"

@@ -6,7 +6,7 @@ from helpers import ROOT, feature_study, snakemake
 from one_node_slurm import running_slurm
 
 from tdsflow import read_artefact
-from tdsflow.manifest import differences
+from tdsflow.core.manifest import differences
 from tdsflow.workflow.scaffold import make_study
 
 PROFILES = ROOT / "workflow" / "profiles"

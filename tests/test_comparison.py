@@ -7,10 +7,10 @@ from helpers import ROOT, coupled, strength_result
 import tdsflow
 from tdsflow.cohort.pooling import subject_mean
 from tdsflow.cohort.sheet import Sample
+from tdsflow.core.provenance import recall
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.parameters import Parameters, resolve
 from tdsflow.pipeline.features import features_of
-from tdsflow.provenance import recall
 from tdsflow.simulate.systems import SYSTEMS, Trial, simulate_system
 from tdsflow.source import Source
 from tdsflow.timedelay.links import upper

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from snakemake_logger_plugin_tdsflow import RELAYED, LogHandler
-from tdsflow import terminal
+from tdsflow.core import terminal
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from helpers import LISTING_1
 from scipy.signal import welch
 
 import tdsflow
-from tdsflow.files import write_csv
+from tdsflow.core.files import write_csv
 from tdsflow.report import cohort
 from tdsflow.report.results import Results
 from tdsflow.simulate.cohort import WEAK_IN_PATIENTS, demo_subject, subject_of_night

@@ -9,8 +9,8 @@ from test_events import RUNS, N, night, rows, scoring, stability_of
 from tdsflow.cohort.event_options import EventOptions
 from tdsflow.cohort.events import COLUMNS, COURSE_COLUMNS, EventPool, _over_subjects
 from tdsflow.cohort.sheet import EVERYONE, Sample
+from tdsflow.core.files import read_csv
 from tdsflow.figures.events import plot_events
-from tdsflow.files import read_csv
 from tdsflow.report.events import section
 from tdsflow.report.results import Results
 

@@ -8,7 +8,7 @@ from helpers import cells, facts
 
 import tdsflow
 from tdsflow.cli.main import main
-from tdsflow.files import read_csv
+from tdsflow.core.files import read_csv
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 STAGE = "<b>task</b> {body}"

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tdsflow
+from tdsflow.core.files import read_csv
 from tdsflow.coupling.temporal_orders import RATE, best_shifts
 from tdsflow.descriptors import cardiorespiratory
 from tdsflow.descriptors.arrhythmia import peak_to_trough
@@ -17,7 +18,6 @@ from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.descriptors.synchronisation import Screen
 from tdsflow.descriptors.table import BEATS, describe_night, resting_on
 from tdsflow.errors import InputError, TdsflowWarning, already_warned
-from tdsflow.files import read_csv
 from tdsflow.parameters import Parameters
 from tdsflow.pipeline import descriptors, features
 from tdsflow.pipeline.night import Choices, Night

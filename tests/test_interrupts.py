@@ -6,14 +6,14 @@ import sys
 
 import pytest
 
-from tdsflow.files import partial_for, write_text
+from tdsflow.core.files import partial_for, write_text
 
 START = """
 import os, signal, sys, threading, time
 from pathlib import Path
-from tdsflow.files import whole_or_nothing
-from tdsflow.interrupts import uninterrupted
-from tdsflow.terminal import reporting
+from tdsflow.core.files import whole_or_nothing
+from tdsflow.core.interrupts import uninterrupted
+from tdsflow.core.terminal import reporting
 signal.signal(signal.SIGINT, signal.default_int_handler)  # the tests may run in the background
 def send(number=signal.SIGINT): os.kill(os.getpid(), number)
 """
@@ -32,7 +32,7 @@ MOMENTS = {
     hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
     """,
     "in a pool": """
-    from tdsflow.threads import map_threads
+    from tdsflow.core.threads import map_threads
     map_threads(lambda _: (send(), time.sleep(600)), [1, 2], 2, "work")
     """,
     "under Python's handler": """

@@ -7,7 +7,7 @@ from test_link_model import level, plain
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.files import read_csv, write_csv
+from tdsflow.core.files import read_csv, write_csv
 from tdsflow.inference.measure_model import measure_model
 from tdsflow.report.contrasts import design_words
 

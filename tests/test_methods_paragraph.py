@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 import tdsflow
-from tdsflow.artefacts import write_artefact
 from tdsflow.cohort.exclusions import Exclusions
 from tdsflow.cohort.summary import facts_of_files, verdict
+from tdsflow.core.artefacts import write_artefact
 from tdsflow.parameters import Parameters
 from tdsflow.report.paragraph import methods_paragraph
 

@@ -8,9 +8,9 @@ import pytest
 from helpers import coupled
 
 import tdsflow
-from tdsflow.artefacts import write_artefact
 from tdsflow.cohort import forest_tables
-from tdsflow.files import read_csv
+from tdsflow.core.artefacts import write_artefact
+from tdsflow.core.files import read_csv
 from tdsflow.network.sequence import sequence_rows
 from tdsflow.network.weights import stage_weights
 from tdsflow.report import forests, network_summary, shared_states

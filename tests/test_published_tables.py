@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from helpers import ROOT, strength_result
 
-from tdsflow.artefacts import read_artefact, write_artefact
+from tdsflow.core.artefacts import read_artefact, write_artefact
+from tdsflow.core.files import write_csv
+from tdsflow.core.provenance import marked
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.figures.cohort import plot_reference
-from tdsflow.files import write_csv
-from tdsflow.provenance import marked
 from tdsflow.report import paper
 from tdsflow.report.results import Results
 from tdsflow.validation.claims import judge, method_and_chance, read_claims

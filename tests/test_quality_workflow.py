@@ -9,8 +9,8 @@ import xarray as xr
 from helpers import COHORT_STEPS, NIGHT_STEPS, configure, feature_study, run_steps
 
 from tdsflow import InputError
-from tdsflow.artefacts import read_artefact
-from tdsflow.files import read_csv
+from tdsflow.core.artefacts import read_artefact
+from tdsflow.core.files import read_csv
 from tdsflow.report.recordings import quality
 from tdsflow.report.results import Results
 

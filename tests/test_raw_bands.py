@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import tdsflow
-from tdsflow.artefacts import write_artefact
 from tdsflow.cohort.sheet import Sample
+from tdsflow.core.artefacts import write_artefact
 from tdsflow.coupling import blocks
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError, TdsflowWarning

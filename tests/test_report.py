@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from helpers import ROOT, strength_result
 
-from tdsflow.files import write_csv
+from tdsflow.core.files import write_csv
 from tdsflow.report import explorer_data, findings, glance
 from tdsflow.report.night import refusal
 from tdsflow.report.page import link_pages, sibling, write_page

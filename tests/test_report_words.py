@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from tdsflow.artefacts import write_artefact
+from tdsflow.core.artefacts import write_artefact
+from tdsflow.core.provenance import provenance
 from tdsflow.figures.words import WORDS, words
-from tdsflow.provenance import provenance
 from tdsflow.report import contrasts, network, network_summary
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.prose import p_value, rounded

@@ -6,9 +6,9 @@ import pytest
 import xarray as xr
 
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.artefacts import write_artefact
 from tdsflow.cli.output import replacing_run
-from tdsflow.provenance import provenance
+from tdsflow.core.artefacts import write_artefact
+from tdsflow.core.provenance import provenance
 
 
 def run(out, results, inputs=()):

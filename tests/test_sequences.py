@@ -16,7 +16,7 @@ import wfdb
 from helpers import COHORT_STEPS, NIGHT_STEPS, configure, coupled, run_steps, snakemake, with_hook
 from test_faults import FILL_THE_DISK
 
-from tdsflow.artefacts import read_artefact, value_hash
+from tdsflow.core.artefacts import read_artefact, value_hash
 from tdsflow.report.page import link_pages
 
 SECONDS = 1500

@@ -9,7 +9,7 @@ from helpers import ROOT, coupled, strength_result
 
 from tdsflow import InputError, load_features
 from tdsflow.cohort.sheet import Sample, read_sheet
-from tdsflow.provenance import provenance
+from tdsflow.core.provenance import provenance
 from tdsflow.validation import agreement
 from tdsflow.validation.claims import judge, method_and_chance, read_claims
 from tdsflow.validation.reference import absolute_errors, compare_with_reference

@@ -12,7 +12,7 @@ from physionet_server import icare_tree, serving, ucddb_tree, write_checksums
 
 import tdsflow
 from tdsflow import read_artefact
-from tdsflow.provenance import recall
+from tdsflow.core.provenance import recall
 
 LARGE = (".rec", ".mat")
 

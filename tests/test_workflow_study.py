@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from helpers import ROOT, cells, configure, copy_of_project, facts, feature_study, jobs, snakemake
 
-from tdsflow.files import read_csv, sha256
-from tdsflow.manifest import differences
+from tdsflow.core.files import read_csv, sha256
+from tdsflow.core.manifest import differences
 from tdsflow.study.currency import digests
 from tdsflow.study.currency.ledger import Ledger
 from tdsflow.study.plan import Plan

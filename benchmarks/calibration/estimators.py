@@ -9,7 +9,7 @@ from numpy.random import Generator
 import tdsflow
 from benchmarks.calibration import scenes
 from benchmarks.calibration.scenes import Row
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.parameters import Parameters
 from tdsflow.validation.methods import all_methods, method_options
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.calibration.scenes import EPOCH, NODES, Row, real_stages, wander
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.parameters import resolve
 from tdsflow.significance.uncertainty import strength_interval
 from tdsflow.timedelay.analysis import prepare

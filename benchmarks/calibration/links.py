@@ -8,7 +8,7 @@ import xarray as xr
 import tdsflow
 from benchmarks.calibration import scenes
 from benchmarks.calibration.scenes import Row
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.parameters import Parameters
 from tdsflow.significance.cohort import cohort_threshold
 from tdsflow.timedelay.delays import compute_delays

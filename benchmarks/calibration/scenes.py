@@ -12,7 +12,7 @@ from numpy.random import Generator
 from scipy.signal import lfilter
 
 import tdsflow
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 EPOCH = 30
 STAGES = np.array(["W", "N2", "N3", "R"])

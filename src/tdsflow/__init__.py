@@ -12,7 +12,7 @@ from tdsflow.errors import TdsflowWarning as TdsflowWarning
 from tdsflow.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from tdsflow.artefacts import read_artefact as read_artefact
+    from tdsflow.core.artefacts import read_artefact as read_artefact
     from tdsflow.coupling.estimate import estimate_coupling as estimate_coupling
     from tdsflow.coupling.registry import register_estimator as register_estimator
     from tdsflow.coupling.temporal_orders import tachogram as tachogram
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "read_recording": "recordings.reader",
     "read_hypnogram": "scoring.reader",
-    "read_artefact": "artefacts",
+    "read_artefact": "core.artefacts",
     "extract_features": "features.extract",
     "load_features": "features.finished",
     "tds": "timedelay.analysis",

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, model_validator
 
+from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError, lookup
-from tdsflow.schema import Closed
 
 
 def _rising(band: tuple[float, float]) -> tuple[float, float]:

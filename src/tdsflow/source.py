@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import PositiveFloat, model_validator
 
+from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError
-from tdsflow.schema import Closed
 
 
 class Source(Closed):

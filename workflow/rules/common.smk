@@ -9,7 +9,7 @@ runpy.run_path(str(ROOT / "workflow/scripts/library.py"))  # a checkout runs its
 from tdsflow.cohort.sheet import ID_PATTERN
 from tdsflow.study.jobs import is_for
 from tdsflow.study.plan import Plan
-from tdsflow.terminal import reporting
+from tdsflow.core.terminal import reporting
 from tdsflow.workflow import resources as resources_of_jobs
 from tdsflow.workflow.inputs import Inputs
 from tdsflow.workflow.released import keep_default_target

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.features.inference import guess_channels
 from tdsflow.features.kinds import KINDS
@@ -17,7 +18,6 @@ from tdsflow.recordings.model import Channel, Recording
 from tdsflow.recordings.reader import is_recording_file, open_recording
 from tdsflow.scoring.labels import SLEEP_STAGES
 from tdsflow.scoring.xml_files import is_xml
-from tdsflow.threads import map_threads
 
 _NO_RATE = 1 + 2**-20  # stands in for the rate of a table that states none
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from tdsflow.interrupts import prompt_exit, uninterrupted
+from tdsflow.core.interrupts import prompt_exit, uninterrupted
+from tdsflow.core.terminal import reporting
 from tdsflow.parameters import BASHAN_CAVEAT, PRESETS, THRESHOLD
-from tdsflow.terminal import reporting
 from tdsflow.version import __version__
 
 _FILE = click.Path()
@@ -117,7 +117,7 @@ def scan(
 @click.argument("second", type=Path)
 def diff(first: Path, second: Path) -> None:
     """Compare the values in two result folders. Exits with 1 if they differ."""
-    from tdsflow.manifest import differences
+    from tdsflow.core.manifest import differences
 
     count, found = differences(first, second)
     click.echo("\n".join([*found, f"{count} artefacts compared, {len(found)} differences."]))

@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 from itertools import count, takewhile
 from pathlib import Path
 
-from tdsflow.artefacts import read_attributes
+from tdsflow.core.artefacts import read_attributes
+from tdsflow.core.files import partial_for, sha256, write_text
+from tdsflow.core.interrupts import cleaning_up, uninterrupted
 from tdsflow.errors import InputError, warn
-from tdsflow.files import partial_for, sha256, write_text
-from tdsflow.interrupts import cleaning_up, uninterrupted
 
 _RECORD = ".tdsflow.sha256"  # in the format of sha256sum
 

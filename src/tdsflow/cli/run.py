@@ -9,13 +9,13 @@ import yaml
 from tabulate import tabulate
 
 from tdsflow.cli.output import check_inputs_stay, replacing_run
+from tdsflow.core.files import write_csv, write_text
+from tdsflow.core.provenance import is_simulated
 from tdsflow.errors import InputError, already_warned, lookup, warn
-from tdsflow.files import write_csv, write_text
 from tdsflow.parameters import BASHAN_CAVEAT, resolve
 from tdsflow.pipeline import whole
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Choices, Night
-from tdsflow.provenance import is_simulated
 from tdsflow.recordings.companions import files_read
 from tdsflow.significance.pvalues import Draws
 from tdsflow.significance.surrogates import NULLS

@@ -2,7 +2,7 @@
 
 import signal
 
-from tdsflow.interrupts import prompt_exit
+from tdsflow.core.interrupts import prompt_exit
 
 
 def start() -> None:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from tdsflow.cohort.questions import BUILT_IN, Contrast
 from tdsflow.cohort.sheet import Sample
+from tdsflow.core.files import labelled
 from tdsflow.errors import InputError, TdsflowWarning, warn
-from tdsflow.files import labelled
 
 
 class Answer(NamedTuple):

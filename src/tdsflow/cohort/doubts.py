@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from tdsflow.cohort.repeats import shared_recordings
+from tdsflow.core.provenance import recall
 from tdsflow.inference.changes import changes_of
-from tdsflow.provenance import recall
 from tdsflow.text.labels import some
 
 _HEADERS = (".hea", ".vhdr", ".vmrk")  # different recordings may have the same

@@ -2,8 +2,8 @@
 
 from pydantic import Field, PositiveFloat
 
+from tdsflow.core.schema import Closed
 from tdsflow.parameters import EventKinds
-from tdsflow.schema import Closed
 
 
 class EventOptions(Closed):

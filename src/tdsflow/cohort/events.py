@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.cohort.event_options import EventOptions
 from tdsflow.cohort.mean_interval import mean_interval
 from tdsflow.cohort.sheet import EVERYONE, Sample
 from tdsflow.cohort.summary import of_night
-from tdsflow.provenance import is_simulated
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.provenance import is_simulated
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.events import ANY, event_course, event_strength
 

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 
 from pydantic import Field
 
+from tdsflow.core.schema import Closed, Texts
 from tdsflow.errors import InputError, suggest
-from tdsflow.schema import Closed, Texts
 
 COHORTS = ("study", "demo", "cohort")  # the paper's recordings are the paper's choice
 

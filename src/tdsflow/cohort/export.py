@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.cohort.column_names import new_name, plain_name
 from tdsflow.cohort.pooling import Load, by_subject, shared_axes
 from tdsflow.cohort.quality import sleep_of_nights
 from tdsflow.cohort.sheet import Sample
 from tdsflow.cohort.summary import Row, is_used
+from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.scoring.statistics import statistic
 from tdsflow.timedelay.links import link_pairs, matrix_coordinates, upper
 from tdsflow.timedelay.scopes import scopes

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from tdsflow.core.limits import MAX_DOCUMENT_BYTES
 from tdsflow.errors import InputError
-from tdsflow.limits import MAX_DOCUMENT_BYTES
 from tdsflow.recordings.model import Recording, channel_of
 from tdsflow.recordings.reader import is_recording_file, read_recording
 

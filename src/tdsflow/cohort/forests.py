@@ -15,7 +15,7 @@ from scipy.spatial.distance import squareform
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import KFold
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 LEAST_SUBJECTS = 10
 FOLDS = 5

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.cohort.mean_interval import mean_interval
 from tdsflow.cohort.pooling import Load, by_subject, shared_axes
 from tdsflow.cohort.sheet import Sample
-from tdsflow.provenance import described, is_simulated, provenance, recall
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.provenance import described, is_simulated, provenance, recall
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates, to_matrix, upper
 from tdsflow.timedelay.strength import strength_matrices, with_lag_zero
 

@@ -7,7 +7,7 @@ only on windows that are alike in both respects.
 
 import numpy as np
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 
 
 def matched_windows(first: Array, second: Array, dependence: int) -> Array:

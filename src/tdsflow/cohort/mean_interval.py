@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.significance.bounds import share_interval, student_factor
 
 _LEAST_SUBJECTS = 3

@@ -4,7 +4,7 @@ import gc
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 _MOST_EXACT = 100  # subjects
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from tdsflow.schema import Closed
+from tdsflow.core.schema import Closed
 
 
 class Contrast(Closed):

@@ -16,8 +16,8 @@ from tdsflow.cohort.scan_montages import check_montages, montage_path, propose_f
 from tdsflow.cohort.scan_record import ScanRecord, read_record, write_record
 from tdsflow.cohort.sheet import PATH_COLUMNS, read_sheet
 from tdsflow.cohort.sheet_editing import Cells, EditedSheet
+from tdsflow.core.files import write_text
 from tdsflow.errors import InputError, already_warned
-from tdsflow.files import write_text
 from tdsflow.recordings.reader import read_recording
 from tdsflow.scoring.reader import Survey, survey
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from tdsflow.core.files import write_text
+from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError
-from tdsflow.files import write_text
-from tdsflow.schema import Closed
 
 RECORD = Path("config/scanned.json")
 

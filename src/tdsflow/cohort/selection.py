@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.significance.pvalues import q_values
 from tdsflow.timedelay.links import to_matrix, upper
 

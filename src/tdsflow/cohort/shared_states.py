@@ -9,14 +9,14 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial.distance import cdist
 
-from tdsflow.arrays import Array
 from tdsflow.cohort.sheet import Sample
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described
 from tdsflow.errors import pick
 from tdsflow.network.dynamics import find_states, smoothed
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.sequence import SEQUENCE_MEASURES, States, occupancy
 from tdsflow.network.weights import mostly_there, weights_by_link
-from tdsflow.provenance import described
 from tdsflow.scoring.labels import UNSCORED
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.scopes import sensors_of

@@ -8,8 +8,8 @@ from pydantic import model_validator
 
 from tdsflow.cohort.repeats import file_identity, shared_recordings
 from tdsflow.cohort.spelling import meant_column
+from tdsflow.core.files import PathLike
 from tdsflow.errors import InputError, warn
-from tdsflow.files import PathLike
 from tdsflow.source import Source
 from tdsflow.text.cells import MISSING
 from tdsflow.text.decoding import document

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.network.weights import weights_by_link
 from tdsflow.scoring.labels import UNSCORED
 from tdsflow.scoring.staging import ALL, LEFT_OUT

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, mean_of_valid
 from tdsflow.cohort.matching import matched_windows
 from tdsflow.cohort.paired import holm, signed_rank_p
 from tdsflow.cohort.sheet import Sample
-from tdsflow.provenance import recall
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.provenance import recall
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.enough import least_verdicts_of, stability_window_of
 from tdsflow.timedelay.links import link_pairs

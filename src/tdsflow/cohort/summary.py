@@ -10,16 +10,16 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import runs
-from tdsflow.artefacts import opened
 from tdsflow.cohort.doubts import doubts, fingerprints
 from tdsflow.cohort.exclusions import Exclusions
 from tdsflow.cohort.sheet import Sample
+from tdsflow.core.arrays import runs
+from tdsflow.core.artefacts import opened
+from tdsflow.core.files import PathLike, labelled
+from tdsflow.core.provenance import is_simulated, recall
 from tdsflow.errors import InputError, warn
 from tdsflow.features.dataset import BEAT_TIMES
 from tdsflow.features.taper import check_one_taper, taper_of
-from tdsflow.files import PathLike, labelled
-from tdsflow.provenance import is_simulated, recall
 from tdsflow.scoring.statistics import sleep_statistics
 from tdsflow.scoring.stored import stored_hypnogram
 

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.schema import Closed
 from tdsflow.coupling.excess import over_chance
 from tdsflow.coupling.model import Estimator, Spans, link_sizes
 from tdsflow.coupling.pairs import Prepare, laid_out, layout_of
 from tdsflow.coupling.sums import Summed, items_of
 from tdsflow.recordings.model import Channel
-from tdsflow.schema import Closed
 
 _HELD = 2**22  # samples of all channels in a block
 _LONGEST = 2**18  # samples of one channel in a block

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdsflow.arrays import Array, mean_of_valid
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.limits import MAX_LINK_WINDOWS, check_limit
+from tdsflow.core.threads import map_threads
 from tdsflow.coupling.drivers import is_conditional, undriven
 from tdsflow.coupling.model import Estimator, Link, Plan, Task, link_sizes, matrices
-from tdsflow.limits import MAX_LINK_WINDOWS, check_limit
 from tdsflow.significance.night_shift import NightShift, spread_shares
 from tdsflow.significance.pvalues import p_values, q_values
 from tdsflow.significance.surrogates import Surrogates
-from tdsflow.threads import map_threads
 
 _BRIEF = 120  # s: the least shift, and the longest gap that a rhythm is taken to outlast
 _NEAR = 0.1  # of a turn; a smaller rotation may keep some of the link

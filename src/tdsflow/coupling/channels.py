@@ -10,15 +10,15 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from tdsflow.arrays import Array
-from tdsflow.axes import end_of
+from tdsflow.core.arrays import Array
+from tdsflow.core.axes import end_of
+from tdsflow.core.provenance import source_name
 from tdsflow.coupling.model import Spans
 from tdsflow.coupling.signals import resampled
 from tdsflow.errors import InputError, already_warned, suggest, warn
 from tdsflow.features.kinds import KINDS, Task
 from tdsflow.features.montage import Entry, load_montage
 from tdsflow.parameters import Parameters, resolve
-from tdsflow.provenance import source_name
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.staging import counts_for, scored_stages, without_events

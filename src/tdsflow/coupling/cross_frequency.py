@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.pairs import LEAST_SAMPLES, Layout, Prepare
 from tdsflow.coupling.phase import Banded, phasor
 from tdsflow.coupling.sums import products, zeroed

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.pairs import UNDEFINED, Estimate, Layout, Pair, standardised, varies
 from tdsflow.timedelay.simd import compiled
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.information import Transfer
 from tdsflow.coupling.model import Link, Task
 from tdsflow.coupling.pairs import past, varies

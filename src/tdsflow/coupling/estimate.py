@@ -7,8 +7,11 @@ import numpy as np
 import xarray as xr
 from pydantic import Field, PositiveFloat
 
-from tdsflow.arrays import Array
-from tdsflow.axes import rate_of
+from tdsflow.core.arrays import Array
+from tdsflow.core.axes import rate_of
+from tdsflow.core.limits import MAX_LINK_WINDOWS, MAX_NODES, check_limit
+from tdsflow.core.provenance import described, provenance, source_name
+from tdsflow.core.schema import Closed
 from tdsflow.coupling.chance import tested
 from tdsflow.coupling.model import Estimator, Plan, Spans, Task
 from tdsflow.coupling.model import link_sizes as link_sizes
@@ -18,10 +21,7 @@ from tdsflow.coupling.signals import load_signals, only
 from tdsflow.coupling.transforms import TRANSFORMS
 from tdsflow.errors import InputError, already_warned, lookup, warn
 from tdsflow.features.finished import FeaturesLike, load_features
-from tdsflow.limits import MAX_LINK_WINDOWS, MAX_NODES, check_limit
 from tdsflow.parameters import Parameters, resolve
-from tdsflow.provenance import described, provenance, source_name
-from tdsflow.schema import Closed
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.staging import LEFT_OUT, Staging, assign_stages, stages_of_samples
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates

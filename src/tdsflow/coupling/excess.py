@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tdsflow.arrays import Array, mean_of_valid, runs
+from tdsflow.core.arrays import Array, mean_of_valid, runs
 from tdsflow.coupling.chance import null_sizes, stage_null
 from tdsflow.coupling.drivers import is_conditional
 from tdsflow.coupling.model import Estimator, Plan, Spans, Task, link_sizes, matrices

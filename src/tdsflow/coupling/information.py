@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
-from tdsflow.arrays import Array, ordinal_patterns
+from tdsflow.core.arrays import Array, ordinal_patterns
 from tdsflow.coupling.neighbours import information
 from tdsflow.coupling.pairs import (
     UNDEFINED,

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
-from tdsflow.schema import Closed
+from tdsflow.core.arrays import Array
+from tdsflow.core.schema import Closed
 
 Spans = list[tuple[int, int]]  # ranges of samples, each within one bout of a stage
 Link = tuple[int, int]  # the numbers of source and target

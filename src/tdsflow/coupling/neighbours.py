@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.pairs import standardised
 from tdsflow.timedelay.simd import compiled
 

@@ -1,6 +1,6 @@
 """Recurrence of order patterns: how often two series rise and fall alike."""
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.information import Ordinal
 from tdsflow.coupling.pairs import LEAST_SAMPLES, UNDEFINED, Estimate, Pair
 

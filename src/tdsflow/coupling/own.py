@@ -15,9 +15,9 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
+from tdsflow.core.files import sha256
+from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError, lookup
-from tdsflow.files import sha256
-from tdsflow.schema import Closed
 
 Entries = Mapping[str, Mapping[str, object]]  # by method
 _RESERVED = ("agreement", "method", "data")  # a figure and two columns beside the methods' own

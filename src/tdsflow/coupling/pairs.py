@@ -8,11 +8,11 @@ from typing import Generic, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.schema import Closed
+from tdsflow.core.threads import map_threads
 from tdsflow.coupling.model import Link, Spans, Task
 from tdsflow.errors import InputError, suggest
-from tdsflow.schema import Closed
-from tdsflow.threads import map_threads
 from tdsflow.timedelay.windows import FLATNESS
 
 LEAST_SAMPLES = 20

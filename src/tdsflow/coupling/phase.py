@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.pairs import LEAST_SAMPLES, Layout, Options
 from tdsflow.coupling.spectral import lagging_sums
 from tdsflow.coupling.sums import zeroed

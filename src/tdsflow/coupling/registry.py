@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 import numpy as np
 from pydantic import create_model
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.coupling import cross_frequency as cross
 from tdsflow.coupling import distance, information, phase, spectral, stability, time_domain
 from tdsflow.coupling.model import Estimator

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.pairs import standardised
 
 _WORST_CONDITION = 1e8  # up to here the normal equations keep half of their digits

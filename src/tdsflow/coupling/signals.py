@@ -7,17 +7,17 @@ from fractions import Fraction
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import MAX_SIGNAL_SAMPLES, check_limit
+from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError, lookup
 from tdsflow.features.dataset import Node, assemble
 from tdsflow.features.finished import FeaturesLike, load_features
 from tdsflow.features.inference import system_of
 from tdsflow.features.kinds import Series
 from tdsflow.features.quality import assess, masked
-from tdsflow.limits import MAX_SIGNAL_SAMPLES, check_limit
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.recordings.reader import open_recording
-from tdsflow.threads import map_threads
 
 _SLOWEST_WAVEFORM = 8  # Hz; slower series are features, which have been masked already
 

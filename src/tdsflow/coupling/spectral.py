@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from pydantic import Field, PositiveFloat
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.pairs import Layout, Options, in_samples
 from tdsflow.coupling.sums import Summed, zeroed
 from tdsflow.errors import InputError

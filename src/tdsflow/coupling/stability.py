@@ -5,12 +5,12 @@ from typing import cast
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.schema import Closed
 from tdsflow.coupling.model import Plan, Spans, Task
 from tdsflow.errors import InputError
 from tdsflow.features.dataset import as_amplitude
 from tdsflow.parameters import USED_BY, Parameters, resolve
-from tdsflow.schema import Closed
 from tdsflow.scoring.labels import UNSCORED
 from tdsflow.scoring.staging import ALL, LEFT_OUT, Staging
 from tdsflow.significance.chance import chance_of_links

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.model import Spans, Task
 from tdsflow.coupling.pairs import Layout, Prepare, each, laid_out, layout_of
 

@@ -8,8 +8,11 @@ import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import NonNegativeFloat, PositiveFloat
 
-from tdsflow.arrays import Array, runs
-from tdsflow.axes import rate_of
+from tdsflow.core.arrays import Array, runs
+from tdsflow.core.axes import rate_of
+from tdsflow.core.limits import MAX_SIGNAL_SAMPLES, check_limit
+from tdsflow.core.provenance import described, provenance, source_name
+from tdsflow.core.schema import Closed
 from tdsflow.coupling.pairs import in_samples, standardised
 from tdsflow.coupling.signals import on_grid, only, signal_node
 from tdsflow.errors import InputError, lookup, warn
@@ -18,10 +21,7 @@ from tdsflow.features.extract import extract_features
 from tdsflow.features.finished import FeaturesLike, load_features
 from tdsflow.features.kinds import KINDS, Series
 from tdsflow.features.rates import plausible_beats
-from tdsflow.limits import MAX_SIGNAL_SAMPLES, check_limit
-from tdsflow.provenance import described, provenance, source_name
 from tdsflow.recordings.reader import RecordingLike, open_recording
-from tdsflow.schema import Closed
 
 RATE = 25  # Hz
 _AT_THE_EDGE = 0.25

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import BeforeValidator, Field, NonNegativeFloat
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.coupling.model import Spans, Task
 from tdsflow.coupling.pairs import (
     LEAST_SAMPLES,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 
 def _normal_scores(series: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.descriptors.pairing import Stretch
 
 _AFTER = 0.75  # s by which each half of a breath is prolonged, as in NeuroKit2

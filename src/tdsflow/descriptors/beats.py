@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.descriptors.imputation import imputed
 from tdsflow.descriptors.stretches import SLACK, Stretches, unbroken
 from tdsflow.features.rates import plausible_beats

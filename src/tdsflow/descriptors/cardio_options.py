@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
+from tdsflow.core.schema import Closed, Texts
 from tdsflow.errors import InputError
-from tdsflow.schema import Closed, Texts
 
 _FASTEST = 4  # Hz
 _WIDEST = 30  # s

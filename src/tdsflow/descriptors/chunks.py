@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.descriptors.stretches import Estimate, Stretches
 
 CHUNK = 200  # values

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.descriptors.chunks import CHUNK, mean_over_chunks, standard_chunks, varying_chunks
 from tdsflow.descriptors.stretches import (
     SLACK,

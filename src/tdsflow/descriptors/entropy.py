@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.stats import entropy
 
-from tdsflow.arrays import Array, ordinal_patterns
+from tdsflow.core.arrays import Array, ordinal_patterns
 from tdsflow.descriptors.stretches import (
     SLACK,
     DescriptorOptions,

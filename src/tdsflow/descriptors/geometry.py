@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.descriptors.chunks import mean_over_chunks, standard_chunks
 from tdsflow.descriptors.stretches import (
     SLACK,

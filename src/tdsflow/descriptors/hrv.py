@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.descriptors.beats import Intervals, Tachogram
 from tdsflow.descriptors.stretches import (
     SLACK,

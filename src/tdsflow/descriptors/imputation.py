@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.descriptors.stretches import Stretches, unbroken
 
 _ORDER = 8

@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from tdsflow.arrays import Array, runs
-from tdsflow.axes import rate_of
+from tdsflow.core.arrays import Array, runs
+from tdsflow.core.axes import rate_of
+from tdsflow.core.provenance import recall, source_name
 from tdsflow.coupling.signals import signal_node
 from tdsflow.coupling.temporal_orders import RATE
 from tdsflow.descriptors.beats import Beats
@@ -17,7 +18,6 @@ from tdsflow.features.kinds import KINDS, Task
 from tdsflow.features.montage import Entry, load_montage
 from tdsflow.features.waveform import band_passed
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import recall, source_name
 from tdsflow.recordings.model import Recording
 
 _PREFIX = "heart and "

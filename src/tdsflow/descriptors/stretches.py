@@ -8,9 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field, PositiveFloat
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
+from tdsflow.core.schema import Closed, Texts
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
-from tdsflow.schema import Closed, Texts
 
 # Quantised values fall exactly on limits. A limit is moved by this share of itself, or by so many
 # SDs or seconds, so that rounding does not decide their side.

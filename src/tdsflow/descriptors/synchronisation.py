@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.coupling.temporal_orders import RATE
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
 from tdsflow.descriptors.pairing import Stretch

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array
-from tdsflow.axes import end_of
+from tdsflow.core.arrays import Array
+from tdsflow.core.axes import end_of
+from tdsflow.core.provenance import marked, source_name
+from tdsflow.core.threads import map_threads
 from tdsflow.coupling.pairs import varies
 from tdsflow.descriptors.beats import Beats, Intervals, normal_beats, stage_intervals
 from tdsflow.descriptors.cardiorespiratory import PairDescriptor
@@ -19,10 +21,8 @@ from tdsflow.descriptors.stretches import DescriptorOptions, Estimates, Stretche
 from tdsflow.errors import InputError, pick, warn
 from tdsflow.features.finished import FeaturesLike, load_features
 from tdsflow.parameters import Parameters, resolve
-from tdsflow.provenance import marked, source_name
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.staging import ALL, stages_of_samples
-from tdsflow.threads import map_threads
 
 BEATS = "beat intervals"  # the name of the node that they make
 _LEAST = 100  # values of a node in a stage

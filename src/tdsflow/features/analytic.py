@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.errors import InputError
 from tdsflow.recordings.model import Channel
 

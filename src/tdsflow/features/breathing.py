@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tdsflow.arrays import Array, running_median
+from tdsflow.core.arrays import Array, running_median
 from tdsflow.features.events import Detection, stretches
 from tdsflow.features.waveform import band_passed
 from tdsflow.recordings.model import Channel

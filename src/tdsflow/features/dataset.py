@@ -7,13 +7,13 @@ from pathlib import PurePath
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described, provenance
 from tdsflow.errors import InputError, warn
 from tdsflow.features.kinds import Series
 from tdsflow.features.rates import valid_intervals
 from tdsflow.features.taper import OTHER_TAPER
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, provenance
 from tdsflow.recordings.model import Recording
 
 BEAT_TIMES = "beat times"  # in place of the channel of a heart rate that has none

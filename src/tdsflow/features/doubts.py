@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.features.dataset import POOR, Node
 from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT
 

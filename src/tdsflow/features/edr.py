@@ -8,7 +8,7 @@ Series here have one value a beat, and frequencies are in cycles a beat.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.features.beatwise import QRS_REACH, Beats
 from tdsflow.features.breathing import deep_troughs
 from tdsflow.features.events import Events, Span

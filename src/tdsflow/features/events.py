@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.errors import InputError
 from tdsflow.features.reliability import revised, unreliable
 from tdsflow.features.waveform import Waveform, ecg_waveform, pulse_waveform

@@ -8,7 +8,9 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import MAX_FEATURE_VALUES, MAX_NODES, check_limit, check_span
+from tdsflow.core.threads import map_threads, thread_count
 from tdsflow.errors import InputError, warn
 from tdsflow.features.dataset import (
     BEAT_TIMES,
@@ -33,12 +35,10 @@ from tdsflow.features.montage import Entry, Montage, MontageLike, load_montage, 
 from tdsflow.features.rates import BEAT_INTERVALS, event_rate
 from tdsflow.features.rehearsal import rehearse, without_samples
 from tdsflow.features.windowed import n_values
-from tdsflow.limits import MAX_FEATURE_VALUES, MAX_NODES, check_limit, check_span
 from tdsflow.parameters import Parameters, resolve
 from tdsflow.recordings.beats import BeatsLike, read_beats
 from tdsflow.recordings.model import Recording
 from tdsflow.recordings.reader import RecordingLike, read_recording
-from tdsflow.threads import map_threads, thread_count
 
 _LOG = logging.getLogger("tdsflow")
 _MOST_THREADS = 4  # each holds a block of signal, and the disk is the limit before long

@@ -6,13 +6,13 @@ from typing import TypeAlias
 import numpy as np
 import xarray as xr
 
-from tdsflow.artefacts import read_artefact
-from tdsflow.axes import rate_of
+from tdsflow.core.artefacts import read_artefact
+from tdsflow.core.axes import rate_of
+from tdsflow.core.provenance import provenance
 from tdsflow.errors import InputError
 from tdsflow.features.dataset import Node, assemble
 from tdsflow.features.inference import system_of
 from tdsflow.features.kinds import Series
-from tdsflow.provenance import provenance
 from tdsflow.recordings.reader import RecordingLike, open_recording
 
 FeaturesLike: TypeAlias = xr.Dataset | RecordingLike

@@ -8,7 +8,7 @@ from typing import get_args
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.features import breathing, ecg_shape, edr, events, ppg_shape, rates, windowed
 from tdsflow.features.analytic import envelope

@@ -7,12 +7,12 @@ from typing import Literal, Self
 import yaml
 from pydantic import Field, model_validator
 
+from tdsflow.core.files import PathLike
+from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError, suggest
 from tdsflow.features import ecg_shape, ppg_shape
 from tdsflow.features.windowed import AMPLITUDES
-from tdsflow.files import PathLike
 from tdsflow.parameters import Band, Bands
-from tdsflow.schema import Closed
 from tdsflow.text.yaml_file import read_yaml
 
 _OWN_KEYS = {

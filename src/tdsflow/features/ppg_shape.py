@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.features.beatwise import Beats, at, first_true, highest, last_true
 
 MEASURES = {  # the words in a node's name, and its unit around that of the channel

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.features.events import Events
 from tdsflow.features.quality import BLOCK
 from tdsflow.recordings.model import Channel

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.features.kinds import SharedEvents, Task
 from tdsflow.recordings.model import Recording
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdsflow.arrays import Array, running_median, runs
+from tdsflow.core.arrays import Array, running_median, runs
 from tdsflow.features.waveform import Waveform
 
 _REFRACTORY = 0.22  # s; no two beats are closer

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from tdsflow.core.provenance import provenance, recall, source_name
 from tdsflow.errors import InputError, warn
 from tdsflow.parameters import Taper
-from tdsflow.provenance import provenance, recall, source_name
 
 TAPERS: tuple[Taper, ...] = ("hann", "none")
 OTHER_TAPER = "value_other_taper"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 _NEIGHBOURS = 8  # on each side; enough for a recurring ectopic beat to meet its like
 _HALF_BEAT = 0.08  # s

@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.figures.conventions import GREY, RED, SYSTEM_COLOURS
 from tdsflow.figures.matrix import FEW_NODES, NO_DATA, stage_title, why_empty, write_numbers
 from tdsflow.figures.nodes import bands_of, block_order

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.figures.conventions import BLUE, GREY, RED
 from tdsflow.figures.matrix import draw_matrix, label_matrix, panel_size
 from tdsflow.figures.style import label_ticks, panels, say_empty, stage_label, stage_names, titled

@@ -6,7 +6,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.figures.blocks import Panel, Scale, plot_blocks
 from tdsflow.figures.conventions import BLUE, GREY, RED
 from tdsflow.figures.graph import draw_graph, graph_grid

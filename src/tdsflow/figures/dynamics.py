@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.figures.blocks import Panel, Scale, plot_blocks
 from tdsflow.figures.conventions import BLUE, GREY, RED
 from tdsflow.figures.graph import draw_graph, graph_grid

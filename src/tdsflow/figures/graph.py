@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.figures.conventions import GREY, SYSTEM_COLOURS
 from tdsflow.figures.layout import Margins, add_colour_bar, add_legend, grid, text_width

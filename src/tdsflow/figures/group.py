@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from tdsflow.core.files import labelled, write_csv
 from tdsflow.features.labels import derivation
 from tdsflow.figures.blocks import plot_split_matrix
 from tdsflow.figures.nodes import block_order
@@ -13,7 +14,6 @@ from tdsflow.figures.profiles import plot_stage_means, stage_means_table
 from tdsflow.figures.scalp import plot_scalp, scalp_table
 from tdsflow.figures.style import chosen_stages, save, stages_with_data
 from tdsflow.figures.systems import plot_links, plot_systems, systems_table
-from tdsflow.files import labelled, write_csv
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import link_table, upper
 from tdsflow.timedelay.scopes import sensors_of

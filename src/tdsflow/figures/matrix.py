@@ -18,7 +18,7 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.figures.conventions import RED
 from tdsflow.figures.layout import Margins, add_colour_bar, add_legend, grid, text_width
 from tdsflow.figures.style import (

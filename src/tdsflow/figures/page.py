@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.figures.layout import shortened, text_width, wrapped
 
 ONE_COLUMN = 89 * 72 / 25.4

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tdsflow.arrays import Array, mean_of_valid
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.provenance import marked
 from tdsflow.figures.conventions import BLUE, GREY, RED
 from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
 from tdsflow.figures.style import heading, stage_names, stages_with_data
-from tdsflow.provenance import marked
 from tdsflow.timedelay.scopes import scopes
 
 _MOST_JOINED = 30  # more subjects' lines would hide their points

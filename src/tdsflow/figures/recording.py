@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 from matplotlib.figure import Figure
 
+from tdsflow.core.files import write_csv
 from tdsflow.figures.blocks import plot_split_matrix
 from tdsflow.figures.matrix import FEW_NODES
 from tdsflow.figures.null import plot_null
@@ -13,7 +14,6 @@ from tdsflow.figures.scalp import plot_scalp, scalp_table
 from tdsflow.figures.series import plot_delays, plot_features
 from tdsflow.figures.style import save
 from tdsflow.figures.systems import plot_links, plot_systems, systems_table
-from tdsflow.files import write_csv
 
 
 def recording_figures(

@@ -10,13 +10,13 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import marked
 from tdsflow.features.labels import derivation
 from tdsflow.figures.nodes import BRAIN, bands_of
 from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
 from tdsflow.figures.style import heading, round_up, stage_names, stages_with_data
 from tdsflow.figures.systems import link_means
-from tdsflow.provenance import marked
 from tdsflow.timedelay.links import to_matrix
 from tdsflow.timedelay.scopes import sensors_of
 

@@ -7,7 +7,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.errors import InputError, suggest
 from tdsflow.figures.conventions import BLUE, GREY, RED, SYSTEM_COLOURS, stages_top_down
 from tdsflow.figures.layout import shortened, stack, text_width, wrapped

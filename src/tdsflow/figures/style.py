@@ -13,10 +13,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from tdsflow.core.files import PathLike, whole_or_nothing
+from tdsflow.core.provenance import is_simulated
 from tdsflow.errors import InputError, suggest
 from tdsflow.figures.conventions import BLUE, ORANGE, PALETTE, PURPLE, SKY
-from tdsflow.files import PathLike, whole_or_nothing
-from tdsflow.provenance import is_simulated
 from tdsflow.timedelay.links import upper
 
 _STAGE_COLOURS = {"wake": ORANGE, "light": SKY, "deep": BLUE, "rem": PURPLE, "all": "#555555"}

@@ -11,7 +11,8 @@ from matplotlib import colormaps
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from tdsflow.arrays import Array, mean_of_valid
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.provenance import marked
 from tdsflow.figures.blocks import Panel, Scale, plot_blocks
 from tdsflow.figures.conventions import GREY, SYSTEM_COLOURS
 from tdsflow.figures.graph import drawn_links, link_rule, plot_graph, why_no_links
@@ -20,7 +21,6 @@ from tdsflow.figures.nodes import bands_of, links_by_pair
 from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
 from tdsflow.figures.style import heading, round_up, stages_with_data
 from tdsflow.inference.stages import Stage, group_means
-from tdsflow.provenance import marked
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.inference.permutation import normal_score
 from tdsflow.timedelay.simd import compiled
 

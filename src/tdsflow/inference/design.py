@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, lookup, suggest, warn
 from tdsflow.inference.changes import Changes, changes_of
 from tdsflow.inference.fit import LEAST_FREEDOM, TOLERANCE, basis, centred

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, warn
 from tdsflow.inference.design import Design
 from tdsflow.inference.fit import LEAST_FREEDOM, Fit, fit

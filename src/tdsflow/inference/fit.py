@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 LEAST_FREEDOM = 3
 TOLERANCE = 1e-9

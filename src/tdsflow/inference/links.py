@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, warn
 from tdsflow.inference.nights import Nights, row_codes
 from tdsflow.inference.stages import numbers_of

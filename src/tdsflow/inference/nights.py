@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, suggest, warn
 from tdsflow.inference.formula import Formula, parse
 from tdsflow.text.labels import EVERYONE, NO_LEVEL, some, two_spellings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.inference.fit import Fit
 from tdsflow.timedelay.simd import compiled
 

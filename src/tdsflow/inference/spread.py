@@ -7,7 +7,7 @@ about their ratio, so the links of a stage share a prior for it (empirical Bayes
 import numpy as np
 from scipy.special import fdtrc
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.inference.fit import Fit
 
 _SHARES = np.array([0, 0.1, 0.25, 0.45, 0.65, 0.8, 0.92, 0.99])  # of the variance, from windows

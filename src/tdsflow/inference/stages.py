@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.inference.design import Design
 from tdsflow.inference.nights import check_spelling

@@ -12,8 +12,8 @@ from scipy.spatial.distance import cdist, pdist
 from sklearn.cluster import KMeans, kmeans_plusplus
 from sklearn.metrics import davies_bouldin_score
 
-from tdsflow.arrays import Array
-from tdsflow.limits import MAX_TABLE_CELLS, check_limit
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import MAX_TABLE_CELLS, check_limit
 
 Rng = np.random.Generator
 _STEPS = 3000

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import integrate, optimize
 from sklearn import metrics
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.network.measures import laplacian
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.two_samples import fisher_score, wald_wolfowitz

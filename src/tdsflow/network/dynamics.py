@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
+from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.errors import InputError, lookup, pick, warn
 from tdsflow.network.clustering import CLUSTERINGS, VALIDITY, centres, cluster
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.sequence import SEQUENCE_MEASURES, States
 from tdsflow.network.transitions import around_transitions, event_table, reorganisation
 from tdsflow.network.weights import level_of, units_of, window_weights
-from tdsflow.provenance import described, provenance, source_name
 from tdsflow.timedelay.links import to_matrix, upper
 
 _USUAL_QUANTILE = 0.75

@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from tdsflow.arrays import Array, mean_of_valid
-from tdsflow.limits import MAX_TABLE_CELLS, check_limit
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.limits import MAX_TABLE_CELLS, check_limit
 from tdsflow.network.thresholds import lengths, path_lengths
 from tdsflow.timedelay.links import upper
 

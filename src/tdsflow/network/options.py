@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, PositiveFloat
 
-from tdsflow.schema import Closed, Texts
+from tdsflow.core.schema import Closed, Texts
 
 
 class NetworkOptions(Closed):

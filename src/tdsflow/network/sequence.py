@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import entr
 from sklearn import metrics
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.scoring.labels import UNSCORED
 from tdsflow.scoring.staging import LEFT_OUT
 

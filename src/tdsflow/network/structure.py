@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import is_simulated, marked
 from tdsflow.errors import InputError, lookup, pick
 from tdsflow.network.distances import DISTANCES, OfWindows
 from tdsflow.network.measures import MEASURES, Network
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.thresholds import THRESHOLDS, Candidates
 from tdsflow.network.weights import level_of, mostly_there, stage_weights, units_of, window_weights
-from tdsflow.provenance import is_simulated, marked
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import same_system

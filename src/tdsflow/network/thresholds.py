@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.network.options import NetworkOptions
 

@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 from scipy.stats import ttest_1samp
 
-from tdsflow.arrays import Array
-from tdsflow.provenance import described
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described
 from tdsflow.scoring.labels import UNSCORED
 from tdsflow.scoring.staging import LEFT_OUT
 

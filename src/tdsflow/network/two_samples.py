@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
-from tdsflow.limits import MAX_TABLE_CELLS, check_limit
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import MAX_TABLE_CELLS, check_limit
 
 
 def fisher_score(x: Array, y: Array) -> float:

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import source_name
 from tdsflow.coupling.model import link_sizes
 from tdsflow.errors import InputError
 from tdsflow.network.options import NetworkOptions
 from tdsflow.parameters import THRESHOLD
-from tdsflow.provenance import source_name
 from tdsflow.scoring.staging import LEFT_OUT
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import MATRIX, link_pairs, to_matrix, upper

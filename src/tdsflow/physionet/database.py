@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from tdsflow.core.files import sha256
 from tdsflow.errors import InputError
-from tdsflow.files import sha256
 from tdsflow.physionet.http import UnavailableError, UntrustedError
 from tdsflow.physionet.mirrors import Mirrors
 from tdsflow.physionet.transfer import Download, Transfer

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import check_span
 from tdsflow.errors import InputError, warn
-from tdsflow.limits import check_span
 from tdsflow.recordings.companions import DOUBT, SEGMENTS
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.recordings.wfdb_record import read_wfdb, read_wfdb_header

@@ -1,10 +1,10 @@
 """What each node does, and what heart and breathing do together."""
 
+from tdsflow.core.files import write_csv
 from tdsflow.descriptors.pairing import Breathing, breathing_node, read_breathing
 from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.descriptors.table import describe_night, pair_measures
 from tdsflow.errors import already_warned
-from tdsflow.files import write_csv
 from tdsflow.pipeline.features import recording_of
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import xarray as xr
 
+from tdsflow.core.files import reading
+from tdsflow.core.provenance import checksums, provenance, with_sources
 from tdsflow.errors import InputError
 from tdsflow.features.extract import compute_features, features_of_beats
 from tdsflow.features.finished import load_features
 from tdsflow.features.taper import check_taper
-from tdsflow.files import reading
 from tdsflow.parameters import Parameters
 from tdsflow.physionet.icare import read_patient
 from tdsflow.pipeline.night import Choices, Night
-from tdsflow.provenance import checksums, provenance, with_sources
 from tdsflow.recordings.model import Recording
 from tdsflow.recordings.reader import read_recording
 from tdsflow.source import Source

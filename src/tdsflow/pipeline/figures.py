@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from tdsflow.cohort.summary import facts_of_links, facts_of_signals, facts_of_sleep
+from tdsflow.core.provenance import source_name
 from tdsflow.figures.recording import save_recording_figures
 from tdsflow.pipeline.night import Night
-from tdsflow.provenance import source_name
 from tdsflow.report.night import Shown, body
 from tdsflow.timedelay.result import combine
 

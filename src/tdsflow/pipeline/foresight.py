@@ -2,10 +2,10 @@
 
 import xarray as xr
 
+from tdsflow.core.provenance import source_name
 from tdsflow.errors import already_warned
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Choices
-from tdsflow.provenance import source_name
 from tdsflow.scoring.staging import scored_stages
 from tdsflow.significance.chance import check_null_size
 from tdsflow.timedelay.delays import windows_of

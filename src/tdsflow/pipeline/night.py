@@ -5,9 +5,9 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.artefacts import read_artefact, write_artefact
+from tdsflow.core.artefacts import read_artefact, write_artefact
+from tdsflow.core.schema import Closed
 from tdsflow.parameters import THRESHOLD, Parameters
-from tdsflow.schema import Closed
 from tdsflow.source import Source
 
 

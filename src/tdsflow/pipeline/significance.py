@@ -1,6 +1,6 @@
 """The fifth stage, if surrogates are asked for: the test of each link."""
 
-from tdsflow.files import write_csv
+from tdsflow.core.files import write_csv
 from tdsflow.pipeline.night import Night
 from tdsflow.significance.links import compute_significance
 from tdsflow.significance.pvalues import Draws

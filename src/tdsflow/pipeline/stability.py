@@ -2,9 +2,9 @@
 
 import logging
 
+from tdsflow.core.provenance import recall, with_sources
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night
-from tdsflow.provenance import recall, with_sources
 from tdsflow.scoring.stored import with_hypnogram
 from tdsflow.timedelay.stability import compute_stability
 

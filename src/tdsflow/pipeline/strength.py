@@ -1,6 +1,6 @@
 """The fourth stage: each link's strength in each sleep stage."""
 
-from tdsflow.files import write_csv
+from tdsflow.core.files import write_csv
 from tdsflow.pipeline.night import Night
 from tdsflow.timedelay.strength import compute_strength
 from tdsflow.timedelay.table import links_of

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.files import write_csv
+from tdsflow.core.files import write_csv
 from tdsflow.pipeline import delays, features, figures, significance, stability, strength
 from tdsflow.pipeline.foresight import check_all_stages
 from tdsflow.pipeline.hypnogram import hypnogram_of

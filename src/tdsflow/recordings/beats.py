@@ -6,9 +6,9 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.files import PathLike, readable, reading
 from tdsflow.errors import InputError, warn
-from tdsflow.files import PathLike, readable, reading
 from tdsflow.recordings.time_axis import is_counter
 from tdsflow.text.number_table import read_numbers
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from tdsflow.limits import MAX_DOCUMENT_BYTES
+from tdsflow.core.limits import MAX_DOCUMENT_BYTES
 from tdsflow.text.decoding import decode_label
 
 SEGMENTS = "*_EEG.hea"  # in the folder of an I-CARE patient

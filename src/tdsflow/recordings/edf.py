@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.files import reading
+from tdsflow.core.limits import MAX_RATE, check_span
 from tdsflow.errors import InputError
-from tdsflow.files import reading
-from tdsflow.limits import MAX_RATE, check_span
 from tdsflow.recordings.edf_header import Header, Signal, read_header
 from tdsflow.recordings.model import Channel, Recording, unique_labels
 from tdsflow.text.decoding import decode_label

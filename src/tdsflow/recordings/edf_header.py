@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from tdsflow.core.limits import MAX_CHANNELS, check_limit
 from tdsflow.errors import InputError
-from tdsflow.limits import MAX_CHANNELS, check_limit
 from tdsflow.text.decoding import decode_label
 
 _SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)  # widths in bytes, in the standard's order

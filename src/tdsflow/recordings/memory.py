@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.recordings.mne_raw import Raw, from_raw, is_raw
 from tdsflow.recordings.model import Recording, channel_of, checked_rate, unique_labels

@@ -10,10 +10,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.files import readable, reading
+from tdsflow.core.limits import MAX_CHANNELS, check_limit, check_span
 from tdsflow.errors import InputError
-from tdsflow.files import readable, reading
-from tdsflow.limits import MAX_CHANNELS, check_limit, check_span
 from tdsflow.recordings.companions import mne_format
 from tdsflow.recordings.mne_raw import MNE_LOCK, from_raw
 from tdsflow.recordings.model import Channel, Recording, checked_rate

@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.recordings.model import Channel, DeclaredKind, Recording
 
 MNE_LOCK = threading.Lock()  # MNE's readers keep state, and each call sets a global log level

@@ -9,9 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import MAX_RATE
 from tdsflow.errors import InputError, suggest
-from tdsflow.limits import MAX_RATE
 
 DeclaredKind = Literal["eeg", "eog", "emg", "ecg", "resp", "other"]
 

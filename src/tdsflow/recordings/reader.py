@@ -6,8 +6,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import TypeAlias
 
+from tdsflow.core.files import PathLike, readable, reading
 from tdsflow.errors import InputError, warn
-from tdsflow.files import PathLike, readable, reading
 from tdsflow.recordings.companions import header_of, main_file_of, mne_format
 from tdsflow.recordings.edf import read_edf
 from tdsflow.recordings.edf_header import is_edf, read_header

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
+from tdsflow.core.limits import check_span
 from tdsflow.errors import InputError
-from tdsflow.limits import check_span
 from tdsflow.recordings.model import Recording, channel_of, checked_rate, unique_labels
 from tdsflow.recordings.time_axis import is_counter, is_ramp, place_in_time, seconds_per_unit
 from tdsflow.text.clocks import elapsed

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import MAX_TABLE_CELLS, check_limit, check_span
 from tdsflow.errors import InputError
-from tdsflow.limits import MAX_TABLE_CELLS, check_limit, check_span
 from tdsflow.recordings.model import checked_rate
 
 _UNITS = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "min": 60, "minutes": 60, "h": 3600}

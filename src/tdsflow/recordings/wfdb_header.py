@@ -11,8 +11,8 @@ from datetime import datetime, timedelta
 from itertools import takewhile
 from pathlib import Path
 
+from tdsflow.core.limits import MAX_CHANNELS, check_limit
 from tdsflow.errors import InputError
-from tdsflow.limits import MAX_CHANNELS, check_limit
 from tdsflow.text.decoding import decode_label, document
 
 REMEDY = "Download or export the record again"

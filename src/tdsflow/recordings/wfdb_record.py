@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.files import readable, reading
+from tdsflow.core.limits import check_span
 from tdsflow.errors import InputError
-from tdsflow.files import readable, reading
-from tdsflow.limits import check_span
 from tdsflow.recordings.model import Channel, Recording, checked_rate, unique_labels
 from tdsflow.recordings.wfdb_header import REMEDY, Header, Signal, parse_header
 from tdsflow.recordings.wfdb_samples import BITS, FRAMES_PER_READ, SignalFile

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 BITS = {8: 8, 80: 8, 16: 16, 61: 16, 160: 16, 24: 24, 32: 32, 212: 12}
 FRAMES_PER_READ = 2**18  # every signal of a file is decoded, whichever one is asked for

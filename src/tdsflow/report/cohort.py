@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import mean_of_valid
-from tdsflow.artefacts import read_artefact
+from tdsflow.core.arrays import mean_of_valid
+from tdsflow.core.artefacts import read_artefact
 from tdsflow.figures.words import stage_words
 from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from tdsflow.artefacts import opened
-from tdsflow.files import read_csv
-from tdsflow.provenance import recall
+from tdsflow.core.artefacts import opened
+from tdsflow.core.files import read_csv
+from tdsflow.core.provenance import recall
 from tdsflow.report.contrasts import design_words
 from tdsflow.report.night_methods import Row
 from tdsflow.report.prose import counted, listed

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tdsflow.artefacts import read_attributes
+from tdsflow.core.artefacts import read_attributes
+from tdsflow.core.provenance import recall
 from tdsflow.figures.words import value_words, words
-from tdsflow.provenance import recall
 from tdsflow.report import comparison_signals
 from tdsflow.report.citations import with_references
 from tdsflow.report.html import Html, bullets

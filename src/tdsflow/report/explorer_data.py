@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, runs
 from tdsflow.cohort.sheet import EVERYONE
 from tdsflow.cohort.summary import Row
+from tdsflow.core.arrays import Array, runs
+from tdsflow.core.provenance import is_simulated
 from tdsflow.figures.conventions import GREY, PALETTE, SYSTEM_COLOURS, stages_top_down
 from tdsflow.figures.words import stage_words
-from tdsflow.provenance import is_simulated
 from tdsflow.report.links import page_of
 from tdsflow.timedelay.enough import countable, least_verdicts_of
 from tdsflow.timedelay.links import link_pairs, upper

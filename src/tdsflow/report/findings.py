@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.artefacts import read_artefact
 from tdsflow.cohort.sheet import EVERYONE
+from tdsflow.core.artefacts import read_artefact
 from tdsflow.figures.words import stage_words
 from tdsflow.report import contrasts
 from tdsflow.report.html import Html, bullets, element, joined, paragraph

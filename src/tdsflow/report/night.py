@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import runs
 from tdsflow.cohort.summary import Row
+from tdsflow.core.arrays import runs
 from tdsflow.figures.words import stage_words
 from tdsflow.report import findings
 from tdsflow.report.captions import CAPTIONS

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from tdsflow.artefacts import opened, read_attributes
+from tdsflow.core.artefacts import opened, read_attributes
 from tdsflow.features import ecg_shape, ppg_shape
 from tdsflow.features.dataset import BEAT_TIMES
 from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT, TREND_SECONDS

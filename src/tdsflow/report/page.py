@@ -5,7 +5,7 @@ from html import unescape
 from pathlib import Path
 from urllib.parse import quote
 
-from tdsflow.files import write_text
+from tdsflow.core.files import write_text
 
 PAGES = {"report.html": "Report", "compare.html": "Other methods", "network.html": "Structure"}
 _HEADING = re.compile(r"<h2\b([^>]*)>(.*?)</h2>", re.S)

@@ -15,7 +15,7 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
-from tdsflow.interrupts import cleaning_up
+from tdsflow.core.interrupts import cleaning_up
 from tdsflow.report.page import PAGES, anchor, sibling, write_page
 
 _LONGEST_PARENT = 70  # bytes

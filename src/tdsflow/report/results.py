@@ -9,8 +9,8 @@ import pandas as pd
 
 from tdsflow.cohort.doubts import doubts
 from tdsflow.cohort.summary import is_used
+from tdsflow.core.files import read_csv
 from tdsflow.features.taper import taper_doubt
-from tdsflow.files import read_csv
 from tdsflow.parameters import BASHAN_CAVEAT
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph, picture, table
 from tdsflow.report.links import link_to

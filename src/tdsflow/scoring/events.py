@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
-from tdsflow.provenance import described
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described
 from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.labels import plain_words
 from tdsflow.scoring.model import Entry

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import warn
 from tdsflow.scoring.clock import SLACK, Clock
 from tdsflow.scoring.events import Events

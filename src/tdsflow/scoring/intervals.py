@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.scoring.labels import ARTEFACT, SLEEP_STAGES, UNSCORED
 from tdsflow.scoring.model import Entry

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.parameters import Parameters
 
 _INSTANT = 1e-3  # seconds; the length given to an event that has none

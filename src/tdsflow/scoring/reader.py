@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tdsflow.core.files import PathLike, readable, reading
+from tdsflow.core.limits import MAX_DAYS, MAX_STAGES, check_limit
 from tdsflow.errors import InputError, already_warned, warn
-from tdsflow.files import PathLike, readable, reading
-from tdsflow.limits import MAX_DAYS, MAX_STAGES, check_limit
 from tdsflow.recordings.edf_header import is_edf
 from tdsflow.scoring.annotations import edf_scoring, wfdb_scoring
 from tdsflow.scoring.clock import DAY

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, suggest
 from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.columns import Column

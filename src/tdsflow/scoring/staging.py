@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
-from tdsflow.axes import end_of, rate_of
+from tdsflow.core.arrays import Array
+from tdsflow.core.axes import end_of, rate_of
+from tdsflow.core.provenance import recall, source_name
 from tdsflow.errors import InputError, warn
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import recall, source_name
 from tdsflow.scoring.clock import SLACK
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.labels import UNSCORED

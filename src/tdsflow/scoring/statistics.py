@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.scoring.events import event_variables
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
+from tdsflow.core.limits import MAX_NESTING, check_limit
 from tdsflow.errors import InputError, suggest
-from tdsflow.limits import MAX_NESTING, check_limit
 from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.model import Choice, Entry, Scoring
 from tdsflow.scoring.times import clock_durations, moment_of, read_clock

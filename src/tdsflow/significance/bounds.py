@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 _UPPER = 0.975
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array, mean_of_valid
-from tdsflow.limits import MAX_LINK_WINDOWS, check_limit
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.limits import MAX_LINK_WINDOWS, check_limit
+from tdsflow.core.provenance import described
+from tdsflow.core.threads import map_threads
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described
 from tdsflow.scoring.staging import Staging
 from tdsflow.significance.pvalues import Draws, p_values
 from tdsflow.significance.shifts import Tally, tally_shifts
 from tdsflow.significance.surrogates import Surrogates
-from tdsflow.threads import map_threads
 from tdsflow.timedelay.delays import best_lags
 from tdsflow.timedelay.links import link_pairs
 from tdsflow.timedelay.stability import verdicts

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described, provenance
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, provenance
 from tdsflow.scoring.staging import ALL
 from tdsflow.significance.chance import NULL_BINS, histogram_variables
 from tdsflow.significance.crossing import Crossing, margin_of, stage_spans

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.parameters import Parameters
 from tdsflow.timedelay.delays import best_lags
 from tdsflow.timedelay.stability import verdicts

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.errors import lookup, warn
 from tdsflow.features.finished import FeaturesLike
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, provenance, source_name
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.significance.chance import chance_of_links, histogram_variables
 from tdsflow.significance.pvalues import Draws, q_values, too_few_surrogates

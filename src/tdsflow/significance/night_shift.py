@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 from tdsflow.timedelay.windows import FLATNESS
 
 

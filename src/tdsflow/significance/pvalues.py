@@ -3,9 +3,9 @@
 import numpy as np
 from pydantic import Field
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.schema import Closed
 from tdsflow.errors import warn
-from tdsflow.schema import Closed
 
 
 class Draws(Closed):

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.parameters import Parameters
 from tdsflow.scoring.staging import Staging, counts_for
 from tdsflow.significance.crossing import Crossing, margin_of, rotations, stage_spans

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tdsflow.arrays import Array, runs
+from tdsflow.core.arrays import Array, runs
 
 _MATCHED = 20  # samples that must look alike on both sides of a joint
 _LEAST_MATCHED = 5

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import lookup
 from tdsflow.significance.splice import Splice, splices
 from tdsflow.timedelay.simd import compiled

@@ -6,7 +6,7 @@ partners that are no neighbours, that is lost. Uncorrected, p would be too small
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 _FARTHEST = 40  # windows
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 _LOOSE_LEAD = (20, 60)  # s
 _POP_LENGTH = 2  # s

@@ -6,9 +6,9 @@ from datetime import datetime
 import numpy as np
 import pyedflib
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.files import PathLike, whole_or_nothing, write_text
 from tdsflow.errors import InputError
-from tdsflow.files import PathLike, whole_or_nothing, write_text
 from tdsflow.parameters import BANDS
 from tdsflow.simulate import waveforms
 from tdsflow.simulate.faults import FAULTS

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 
 DELAYS = (2, 8)  # s; each link's is drawn from this range
 _MEMORY = 0.7

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.parameters import BANDS
 from tdsflow.simulate.physiology import DRIVE_RATE, smooth_noise
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.artefacts import read_artefact, read_attributes
 from tdsflow.cohort.pooling import subject_mean
 from tdsflow.cohort.selection import without_nodes
 from tdsflow.cohort.sheet import Sample
 from tdsflow.cohort.summary import Row, is_used
+from tdsflow.core.artefacts import read_artefact, read_attributes
+from tdsflow.core.provenance import is_simulated, provenance, recall
 from tdsflow.errors import InputError
 from tdsflow.parameters import Parameters
 from tdsflow.physionet.ucddb import PAPER_RECORD
-from tdsflow.provenance import is_simulated, provenance, recall
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stored import stored_hypnogram
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.text.cells import MISSING, is_time, to_number
 

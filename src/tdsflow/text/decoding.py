@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
+from tdsflow.core.files import PathLike, readable
+from tdsflow.core.limits import MAX_DOCUMENT_BYTES, MAX_LINE_CHARACTERS, check_limit
 from tdsflow.errors import InputError
-from tdsflow.files import PathLike, readable
-from tdsflow.limits import MAX_DOCUMENT_BYTES, MAX_LINE_CHARACTERS, check_limit
 
 _BLOCK = 2**16  # bytes or characters read at a time; less than the longest line allowed
 _MARKS = (

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import MAX_CHANNELS, MAX_TABLE_CELLS, check_limit
 from tdsflow.errors import InputError
-from tdsflow.limits import MAX_CHANNELS, MAX_TABLE_CELLS, check_limit
 from tdsflow.text.cells import decimal_mark, is_value, to_number
 from tdsflow.text.clocks import Calendar, join_clock
 from tdsflow.text.columns import TIME_ROLES, first_data_row, left_out, roles_of

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.text.cells import MISSING
 from tdsflow.text.rows import Block
 

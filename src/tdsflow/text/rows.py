@@ -11,8 +11,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from tdsflow.core.limits import MAX_CHANNELS, MAX_WORKBOOK_BYTES, check_limit
 from tdsflow.errors import InputError
-from tdsflow.limits import MAX_CHANNELS, MAX_WORKBOOK_BYTES, check_limit
 from tdsflow.text.cells import is_number, is_time, is_value
 from tdsflow.text.decoding import read_lines, read_pieces
 

@@ -2,8 +2,8 @@
 
 import yaml
 
+from tdsflow.core.files import PathLike, reading
 from tdsflow.errors import InputError
-from tdsflow.files import PathLike, reading
 from tdsflow.text.decoding import document, read_lines
 
 _MAX_ENTRIES = 100_000  # aliases can make a short file unfold without end

@@ -2,11 +2,11 @@
 
 import xarray as xr
 
+from tdsflow.core.provenance import recall, source_name
 from tdsflow.errors import InputError, warn
 from tdsflow.features.finished import FeaturesLike, load_features
 from tdsflow.features.taper import check_taper
 from tdsflow.parameters import BASHAN_CAVEAT, USED_BY, Parameters, resolve
-from tdsflow.provenance import recall, source_name
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.result import combine

@@ -3,14 +3,14 @@
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
-from tdsflow.axes import end_of, rate_of
+from tdsflow.core.arrays import Array
+from tdsflow.core.axes import end_of, rate_of
+from tdsflow.core.limits import MAX_NODES, check_limit
+from tdsflow.core.provenance import described, provenance, source_name
+from tdsflow.core.threads import map_threads, split
 from tdsflow.errors import InputError, warn
 from tdsflow.features.dataset import as_amplitude
-from tdsflow.limits import MAX_NODES, check_limit
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, provenance, source_name
-from tdsflow.threads import map_threads, split
 from tdsflow.timedelay.kernel import search
 from tdsflow.timedelay.links import link_coordinates, link_pairs
 from tdsflow.timedelay.simd import LANES

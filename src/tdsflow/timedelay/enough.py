@@ -2,8 +2,8 @@
 
 import xarray as xr
 
+from tdsflow.core.provenance import recall
 from tdsflow.parameters import Parameters, least_verdicts
-from tdsflow.provenance import recall
 
 
 def stability_window_of(result: xr.Dataset) -> int:

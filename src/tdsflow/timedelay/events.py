@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, mean_of_valid
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.provenance import recall
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import recall
 from tdsflow.scoring.reach import touched, verdict_reach
 from tdsflow.scoring.staging import Staging
 from tdsflow.timedelay.links import matrix_coordinates

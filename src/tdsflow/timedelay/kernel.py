@@ -7,7 +7,7 @@ is always float64. So results do not depend on the processor, or on how work is 
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.timedelay.simd import (
     LANES,
     compiled,

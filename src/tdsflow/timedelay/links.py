@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array
-from tdsflow.provenance import described, marked
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described, marked
 from tdsflow.timedelay.scopes import BETWEEN, WITHIN, same_sensor, same_system, sensors_of
 
 _LAG_ZERO = ("lag_zero_share", "strength_without_lag_zero")

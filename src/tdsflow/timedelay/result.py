@@ -4,8 +4,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.artefacts import read_artefact
-from tdsflow.files import PathLike
+from tdsflow.core.artefacts import read_artefact
+from tdsflow.core.files import PathLike
 
 
 def combine(delays: xr.Dataset, stability: xr.Dataset, strength: xr.Dataset) -> xr.Dataset:

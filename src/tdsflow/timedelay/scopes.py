@@ -9,7 +9,7 @@ import re
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.parameters import BANDS
 
 WITHIN = "within systems"

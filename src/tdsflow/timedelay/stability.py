@@ -3,15 +3,15 @@
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described, provenance, recall, source_name
+from tdsflow.core.threads import map_threads, split
 from tdsflow.errors import InputError
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, provenance, recall, source_name
 from tdsflow.scoring.events import event_variables
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.reach import nearest_verdicts, verdict_reach
 from tdsflow.scoring.staging import LEFT_OUT, scored_stages, without_events
-from tdsflow.threads import map_threads, split
 from tdsflow.timedelay.lag_zero import at_lag_zero
 from tdsflow.timedelay.simd import compiled
 

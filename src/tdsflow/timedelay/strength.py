@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
-from tdsflow.provenance import described, provenance, source_name
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.scoring.staging import Staging
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates, to_matrix
 

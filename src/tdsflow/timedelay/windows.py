@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.limits import MAX_LINK_WINDOWS, check_limit
+from tdsflow.core.provenance import source_name
 from tdsflow.errors import InputError
-from tdsflow.limits import MAX_LINK_WINDOWS, check_limit
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import source_name
 
 FLATNESS = 1e-12  # a standard deviation below this share of the values is rounding residue
 

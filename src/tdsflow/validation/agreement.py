@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tdsflow.core.provenance import described, provenance, recall, source_name
 from tdsflow.parameters import resolve
-from tdsflow.provenance import described, provenance, recall, source_name
 from tdsflow.timedelay.delays import compute_delays, series_of
 from tdsflow.timedelay.links import link_pairs
 from tdsflow.timedelay.stability import compute_stability

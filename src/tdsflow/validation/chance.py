@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.links import to_matrix, upper
 

@@ -8,10 +8,10 @@ import pandas as pd
 import xarray as xr
 from pydantic import model_validator
 
+from tdsflow.core.files import PathLike
+from tdsflow.core.provenance import is_simulated
+from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError, lookup
-from tdsflow.files import PathLike
-from tdsflow.provenance import is_simulated
-from tdsflow.schema import Closed
 from tdsflow.text.yaml_file import read_yaml
 from tdsflow.timedelay.enough import countable
 from tdsflow.validation.chance import by_chance

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, suggest, warn
 from tdsflow.scoring.labels import sleep_stage
 from tdsflow.validation.published import Published

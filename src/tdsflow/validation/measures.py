@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.timedelay.links import upper
 from tdsflow.validation.chance import Shuffle, among_links, among_stages
 from tdsflow.validation.matching import BY_NODE

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, mean_of_valid
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.coupling.cross_frequency import SLOW_BAND
 from tdsflow.coupling.estimate import empty_stages, estimated, prepared, warn_of_empty
 from tdsflow.coupling.excess import excess as excess_of
@@ -17,7 +18,6 @@ from tdsflow.coupling.stability import KEYS
 from tdsflow.coupling.transforms import TRANSFORMS
 from tdsflow.errors import lookup
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, provenance, source_name
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.significance.pvalues import Draws
 from tdsflow.timedelay.links import MATRIX, upper

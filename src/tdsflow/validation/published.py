@@ -5,8 +5,8 @@ import math
 import re
 from typing import NamedTuple
 
+from tdsflow.core.files import PathLike
 from tdsflow.errors import InputError
-from tdsflow.files import PathLike
 from tdsflow.scoring.staging import ALL
 from tdsflow.text.cells import decimal_mark, is_value, to_number
 from tdsflow.text.decoding import document

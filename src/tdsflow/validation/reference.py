@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array, mean_of_valid
+from tdsflow.core.arrays import Array, mean_of_valid
+from tdsflow.core.files import PathLike
+from tdsflow.core.provenance import described, provenance, with_sources
 from tdsflow.errors import InputError, suggest
-from tdsflow.files import PathLike
-from tdsflow.provenance import described, provenance, with_sources
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.links import MATRIX, upper
 from tdsflow.validation.matching import BY_NODE, BY_SYSTEM, Matching, match

@@ -2,9 +2,9 @@
 
 import xarray as xr
 
+from tdsflow.core.provenance import recall
 from tdsflow.features.taper import taper_of, under_taper
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import recall
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.stability import compute_stability
 from tdsflow.timedelay.strength import compute_strength

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.coupling.blocks import Found, Measure, in_blocks
 from tdsflow.coupling.channels import bouts_of, raw_channels
 from tdsflow.coupling.cross_frequency import Envelopes, TwoBands
@@ -14,7 +15,6 @@ from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError, lookup, warn
 from tdsflow.features.inference import system_of
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, provenance, source_name
 from tdsflow.recordings.model import Recording
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.significance.night_shift import spread_shares

@@ -4,9 +4,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from tdsflow.core.schema import Closed, Texts
 from tdsflow.errors import lookup
 from tdsflow.parameters import Bands
-from tdsflow.schema import Closed, Texts
 
 
 class Signals(Closed):

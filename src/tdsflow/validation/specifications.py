@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
 from tdsflow.validation.claims import Claim, Claims
 from tdsflow.validation.measures import MEASURES, NotMeasurableError
 from tdsflow.validation.sweep import CHANCE_BINS, Choices, variants

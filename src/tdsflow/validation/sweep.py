@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.errors import InputError
 from tdsflow.features.taper import UNKNOWN, taper_of, under_taper
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, provenance, source_name
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.staging import Staging, assign_stages
 from tdsflow.significance.crossing import Crossing, margin_of, rotations

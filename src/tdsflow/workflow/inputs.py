@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection, Mapping
 
+from tdsflow.core.terminal import reporting
 from tdsflow.study.cohorts import ICARE_ID
 from tdsflow.study.plan import Plan
-from tdsflow.terminal import reporting
 
 Paths = Callable[[Mapping[str, str]], list[str]]  # from a job's wildcards
 

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from importlib import import_module
 from pathlib import Path
 
+from tdsflow.core.terminal import reporting
 from tdsflow.study.currency.digests import UNREADABLE, look_at
 from tdsflow.study.currency.receipts import (
     Receipt,
@@ -15,7 +16,6 @@ from tdsflow.study.currency.receipts import (
     with_companions,
 )
 from tdsflow.study.jobs import Job, Task
-from tdsflow.terminal import reporting
 
 
 @dataclass(frozen=True)

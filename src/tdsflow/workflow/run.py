@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from tdsflow.core.files import write_text
+from tdsflow.core.manifest import HEADER
 from tdsflow.errors import InputError
-from tdsflow.files import write_text
-from tdsflow.manifest import HEADER
 from tdsflow.report.page import link_pages
 from tdsflow.study.currency.digests import stamp_of
 from tdsflow.study.currency.ledger import Ledger

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat
 
-from tdsflow.schema import Closed, Texts
+from tdsflow.core.schema import Closed, Texts
 from tdsflow.validation.signal_options import Signals
 
 CohortName = Literal["demo", "study", "cohort", "paper"]

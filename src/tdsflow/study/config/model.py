@@ -10,12 +10,12 @@ from tdsflow.cohort.event_options import EventOptions
 from tdsflow.cohort.exclusions import Exclusions
 from tdsflow.cohort.questions import Contrast
 from tdsflow.cohort.sheet import EVERYONE, ID_PATTERN
+from tdsflow.core.schema import Closed, Texts
 from tdsflow.coupling.own import with_checksums
 from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.errors import InputError
 from tdsflow.parameters import THRESHOLD, Parameters, resolve
 from tdsflow.physionet import ucddb
-from tdsflow.schema import Closed, Texts
 from tdsflow.study.config.compare import Compare
 from tdsflow.study.config.network import Network
 from tdsflow.text.yaml_file import read_yaml

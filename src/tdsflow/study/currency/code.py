@@ -13,7 +13,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from tdsflow.files import write_text
+from tdsflow.core.files import write_text
 
 PACKAGE = Path(__file__).parents[2]
 _ASSETS = (".html", ".css", ".js")  # beside a module, under its name

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from tdsflow.core.files import sha256, write_text
 from tdsflow.errors import InputError
-from tdsflow.files import sha256, write_text
 
 ABSENT = "absent"
 UNREADABLE = "unreadable"

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from tdsflow.files import write_text
+from tdsflow.core.files import write_text
 from tdsflow.recordings.companions import files_read
 from tdsflow.study.currency.digests import Seen
 from tdsflow.study.jobs import Job

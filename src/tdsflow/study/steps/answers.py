@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.cohort.contrasts import Answer
-from tdsflow.files import write_csv, write_text
-from tdsflow.provenance import marked
+from tdsflow.core.files import write_csv, write_text
+from tdsflow.core.provenance import marked
 
 
 def write_answers(found: list[Answer], origin: xr.Dataset, folder: Path) -> None:

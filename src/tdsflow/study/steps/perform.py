@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pydantic import ConfigDict, validate_call
 
+from tdsflow.core.files import write_text
 from tdsflow.errors import InputError
-from tdsflow.files import write_text
 from tdsflow.study.jobs import Task
 
 
@@ -24,7 +24,7 @@ def perform(task: Task, threads: int = 1) -> InputError | None:
         _typed(run)(folder, **arguments)
         return None
 
-    from tdsflow.artefacts import write_refusal  # which a download's environment cannot import
+    from tdsflow.core.artefacts import write_refusal  # which a download's environment cannot import
     from tdsflow.pipeline.night import Choices, Night
 
     choices = {key: arguments.pop(key) for key in Choices.model_fields if key in arguments}

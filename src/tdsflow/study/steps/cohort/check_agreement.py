@@ -4,10 +4,10 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.artefacts import write_artefact
+from tdsflow.core.artefacts import write_artefact
+from tdsflow.core.files import write_csv
+from tdsflow.core.provenance import marked, provenance
 from tdsflow.errors import InputError, already_warned
-from tdsflow.files import write_csv
-from tdsflow.provenance import marked, provenance
 from tdsflow.study.analysed import analysed
 from tdsflow.validation.agreement import preset_errors, tdspy_agreement
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from tdsflow.artefacts import read_artefact, write_artefact
+from tdsflow.core.artefacts import read_artefact, write_artefact
+from tdsflow.core.files import write_csv
+from tdsflow.core.provenance import marked
 from tdsflow.errors import lookup
 from tdsflow.figures.cohort import plot_reference
 from tdsflow.figures.style import save
-from tdsflow.files import write_csv
-from tdsflow.provenance import marked
 from tdsflow.validation.reference import compare_with_reference, comparison_errors
 
 

@@ -4,15 +4,15 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from tdsflow.artefacts import read_artefact
+from tdsflow.core.artefacts import read_artefact
+from tdsflow.core.files import write_csv
+from tdsflow.core.provenance import marked
 from tdsflow.figures.cohort import plot_symmetry
 from tdsflow.figures.graph import plot_graph
 from tdsflow.figures.matrix import plot_matrix
 from tdsflow.figures.series import plot_delays
 from tdsflow.figures.style import save
-from tdsflow.files import write_csv
 from tdsflow.physionet.ucddb import PAPER_RECORD
-from tdsflow.provenance import marked
 from tdsflow.study.analysed import analysed
 from tdsflow.timedelay.result import read_result
 from tdsflow.validation.symmetry import mirrored_links

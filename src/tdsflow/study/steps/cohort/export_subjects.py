@@ -5,7 +5,7 @@ from pathlib import Path
 import xarray as xr
 
 from tdsflow.cohort.export import subject_tables
-from tdsflow.files import write_csv
+from tdsflow.core.files import write_csv
 from tdsflow.study.analysed import rows_of, with_descriptors
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.artefacts import write_artefact
+from tdsflow.core.artefacts import write_artefact
 from tdsflow.parameters import Parameters
 from tdsflow.significance.cohort import cohort_threshold
 from tdsflow.study.analysed import analysed

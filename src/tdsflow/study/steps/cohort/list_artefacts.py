@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from tdsflow.core.files import write_text
+from tdsflow.core.manifest import manifest_text
 from tdsflow.errors import InputError
-from tdsflow.files import write_text
-from tdsflow.manifest import manifest_text
 from tdsflow.study.analysed import rows_of
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.artefacts import opened
 from tdsflow.cohort.event_options import EventOptions
 from tdsflow.cohort.events import COLUMNS, COURSE_COLUMNS, EventPool, overview
 from tdsflow.cohort.sheet import Sample
-from tdsflow.files import write_csv
+from tdsflow.core.artefacts import opened
+from tdsflow.core.files import write_csv
 from tdsflow.study.analysed import Analysed, analysed, has_links
 from tdsflow.timedelay.events import has_events
 

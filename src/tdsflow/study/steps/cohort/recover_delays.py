@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tdsflow.files import write_csv
+from tdsflow.core.files import write_csv
 from tdsflow.simulate.cohort import subject_of_night
 from tdsflow.study.analysed import analysed
 from tdsflow.timedelay.result import read_result

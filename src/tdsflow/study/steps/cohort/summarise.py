@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.artefacts import read_artefact
 from tdsflow.cohort.exclusions import Exclusions
 from tdsflow.cohort.quality import excluded_table, quality_table, sleep_table
 from tdsflow.cohort.selection import without_nodes
@@ -18,8 +17,9 @@ from tdsflow.cohort.summary import (
     of_night,
     verdict,
 )
+from tdsflow.core.artefacts import read_artefact
+from tdsflow.core.files import write_csv, write_text
 from tdsflow.errors import InputError, already_warned
-from tdsflow.files import write_csv, write_text
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.scoring.statistics import sleep_statistics
 from tdsflow.source import Source

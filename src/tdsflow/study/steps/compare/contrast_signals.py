@@ -6,7 +6,7 @@ import pandas as pd
 
 from tdsflow.cohort.contrasts import answers, night_table
 from tdsflow.cohort.questions import Contrast
-from tdsflow.files import labelled
+from tdsflow.core.files import labelled
 from tdsflow.inference.measure_model import measure_model
 from tdsflow.study.analysed import analysed
 from tdsflow.study.steps.answers import write_answers

@@ -1,9 +1,9 @@
 """A recording's coupling by each method."""
 
+from tdsflow.core.provenance import provenance
 from tdsflow.coupling.own import Entries, checksums
 from tdsflow.pipeline.hypnogram import hypnogram_of
 from tdsflow.pipeline.night import Night
-from tdsflow.provenance import provenance
 from tdsflow.validation.methods import all_methods, method_options
 
 

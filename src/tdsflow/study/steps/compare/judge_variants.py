@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tdsflow.arrays import Array
+from tdsflow.core.arrays import Array
+from tdsflow.core.files import write_csv
+from tdsflow.core.provenance import marked
 from tdsflow.errors import already_warned
 from tdsflow.figures.comparison import plot_specification_curve
 from tdsflow.figures.style import save
-from tdsflow.files import write_csv
-from tdsflow.provenance import marked
 from tdsflow.study.analysed import Analysed, analysed
 from tdsflow.timedelay.enough import least_verdicts_of
 from tdsflow.validation.claims import read_claims

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.artefacts import write_artefact
+from tdsflow.core.artefacts import write_artefact
+from tdsflow.core.files import write_csv
+from tdsflow.core.provenance import described, marked, recall
 from tdsflow.coupling.own import Entries, register_own
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import already_warned
 from tdsflow.figures.comparison import plot_agreement, plot_method
 from tdsflow.figures.style import save
-from tdsflow.files import write_csv
-from tdsflow.provenance import described, marked, recall
 from tdsflow.study.analysed import Analysed, analysed
 from tdsflow.validation.methods import (
     all_methods,

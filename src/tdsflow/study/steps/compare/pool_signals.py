@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.artefacts import write_artefact
+from tdsflow.core.artefacts import write_artefact
+from tdsflow.core.files import write_csv, write_text
+from tdsflow.core.provenance import marked
 from tdsflow.coupling.own import Entries, register_own
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.figures.comparison import plot_method
 from tdsflow.figures.style import save
-from tdsflow.files import write_csv, write_text
-from tdsflow.provenance import marked
 from tdsflow.study.analysed import analysed
 from tdsflow.study.steps.compare.signal_nights import SignalNights
 from tdsflow.validation.signal_methods import COLUMNS

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from tdsflow.core.files import write_csv
 from tdsflow.coupling.own import Entries
-from tdsflow.files import write_csv
 from tdsflow.parameters import Parameters
 from tdsflow.validation.known_truth import known_truth
 from tdsflow.validation.methods import method_options

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import xarray as xr
 
-from tdsflow.artefacts import opened, read_artefact
 from tdsflow.cohort.pooling import shared_axes, subject_mean
 from tdsflow.cohort.sheet import Sample
-from tdsflow.files import labelled
-from tdsflow.provenance import recall
+from tdsflow.core.artefacts import opened, read_artefact
+from tdsflow.core.files import labelled
+from tdsflow.core.provenance import recall
 from tdsflow.study.analysed import Analysed
 from tdsflow.validation.signal_methods import signal_table
 

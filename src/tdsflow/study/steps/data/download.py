@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from tdsflow.core.files import write_text
 from tdsflow.errors import InputError, warn
-from tdsflow.files import write_text
 from tdsflow.physionet import ucddb
 from tdsflow.physionet.database import Store, Wanted, matches
 from tdsflow.physionet.icare_files import patient_files

@@ -4,9 +4,9 @@ import re
 
 import networkx as nx
 
+from tdsflow.core.files import whole_or_nothing, write_csv
 from tdsflow.figures.dynamics import plot_dynamics, plot_kept, plot_states
 from tdsflow.figures.style import save
-from tdsflow.files import whole_or_nothing, write_csv
 from tdsflow.network.structure import (
     graphs_of_kept,
 )

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tdsflow.cohort.contrasts import answers, night_table
 from tdsflow.cohort.questions import Contrast
-from tdsflow.files import labelled, read_csv
+from tdsflow.core.files import labelled, read_csv
 from tdsflow.inference.measure_model import measure_model
 from tdsflow.study.analysed import rows_of, with_descriptors
 from tdsflow.study.steps.answers import write_answers

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import xarray as xr
 
-from tdsflow.artefacts import read_artefact, write_artefact
+from tdsflow.core.artefacts import read_artefact, write_artefact
 from tdsflow.study.analysed import Analysed
 from tdsflow.study.steps.network.recipe import Recipe
 

@@ -6,20 +6,20 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from tdsflow.artefacts import opened
 from tdsflow.cohort.measure_repeatability import measure_repeatability
 from tdsflow.cohort.pooling import stage_means
 from tdsflow.cohort.repeatability import repeatability
 from tdsflow.cohort.selection import node_of_beats
 from tdsflow.cohort.sheet import Sample
 from tdsflow.cohort.summary import of_night
+from tdsflow.core.artefacts import opened
+from tdsflow.core.files import read_csv, write_csv, write_text
+from tdsflow.core.provenance import marked
 from tdsflow.descriptors.table import resting_on
 from tdsflow.errors import InputError
 from tdsflow.figures.dynamics import plot_descriptors, plot_transitions
 from tdsflow.figures.style import save
-from tdsflow.files import read_csv, write_csv, write_text
 from tdsflow.network.transitions import event_table, reorganisation
-from tdsflow.provenance import marked
 from tdsflow.study.analysed import Analysed, analysed, has_links, with_descriptors
 from tdsflow.study.steps.network.recipe import Recipe
 from tdsflow.timedelay.links import link_table

@@ -5,6 +5,8 @@ from collections.abc import Callable
 import pandas as pd
 import xarray as xr
 
+from tdsflow.core.provenance import described, marked
+from tdsflow.core.schema import Closed
 from tdsflow.errors import already_warned
 from tdsflow.network.dynamics import network_dynamics
 from tdsflow.network.options import NetworkOptions
@@ -12,8 +14,6 @@ from tdsflow.network.sequence import sequence_rows
 from tdsflow.network.structure import kept_weights, measures_of_kept, threshold_names
 from tdsflow.network.weights import stage_weights, units_of
 from tdsflow.parameters import Parameters
-from tdsflow.provenance import described, marked
-from tdsflow.schema import Closed
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.study.analysed import Analysed
 from tdsflow.timedelay.links import MATRIX

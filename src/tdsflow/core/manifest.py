@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from tdsflow.artefacts import HASH, read_artefact, read_attributes, value_hash
+from tdsflow.core.artefacts import HASH, read_artefact, read_attributes, value_hash
 from tdsflow.errors import InputError
 
 HEADER = "artefact\tsha256_of_values\n"

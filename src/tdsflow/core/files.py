@@ -14,8 +14,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tdsflow.core.interrupts import cleaning_up
 from tdsflow.errors import InputError
-from tdsflow.interrupts import cleaning_up
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
+from tdsflow.core.interrupts import prompt_exit
 from tdsflow.errors import InputError, TdsflowWarning
-from tdsflow.interrupts import prompt_exit
 
 _LOG = logging.getLogger("tdsflow")
 RELAYED = "TDSFLOW_RELAYED"  # set for jobs whose logs the main process shows

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from tdsflow.files import PathLike, sha256
+from tdsflow.core.files import PathLike, sha256
 from tdsflow.version import __version__
 
 FORMAT = 1

@@ -11,9 +11,9 @@ os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 import numpy as np
 import xarray as xr
 
+from tdsflow.core.files import PathLike, readable, whole_or_nothing
+from tdsflow.core.provenance import FORMAT, provenance
 from tdsflow.errors import InputError
-from tdsflow.files import PathLike, readable, whole_or_nothing
-from tdsflow.provenance import FORMAT, provenance
 
 HASH = "sha256_of_values"  # an attribute, so that a manifest need not load the values
 

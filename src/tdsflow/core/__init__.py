@@ -1,0 +1,1 @@
+"""What every package needs: arrays, files, limits, threads, provenance and artefacts."""
