@@ -7,7 +7,7 @@ import xarray as xr
 
 import tdsflow
 from tdsflow import TdsflowWarning
-from tdsflow.features import events
+from tdsflow.features import detection
 
 RATE, SECONDS = 200, 240
 TIME = np.arange(RATE * SECONDS) / RATE
@@ -240,7 +240,7 @@ def test_unit_offset_and_size_of_blocks_change_nothing(monkeypatch):
     assert expected.sel(node="HR")[101:130].isnull().all()
     scaled = extract({label: 1e-5 * (signal + 300) for label, signal in signals.items()})
     xr.testing.assert_allclose(scaled["value"], expected)
-    monkeypatch.setattr(events, "_BLOCK", 110 * RATE + 1)
+    monkeypatch.setattr(detection, "_BLOCK", 110 * RATE + 1)
     xr.testing.assert_allclose(extract(signals)["value"], expected, rtol=0.01)
 
 

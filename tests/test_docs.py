@@ -11,7 +11,7 @@ from helpers import QUIET, ROOT
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.descriptors.registry import DESCRIPTORS
 from tdsflow.features.kinds import KINDS
-from tdsflow.features.montage import load_montage
+from tdsflow.features.montage.assignment import load_montage
 from tdsflow.network import clustering, distances, measures, sequence, thresholds
 from tdsflow.study.config.model import Config
 from tdsflow.study.config.names import check_names

@@ -10,7 +10,7 @@ from wfdb.processing import compare_annotations
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.features import events, rates, windowed
+from tdsflow.features import detection, rates, windowed
 from tdsflow.features.analytic import analytic
 from tdsflow.validation.recovery import recovery
 

@@ -6,8 +6,8 @@ import xarray as xr
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.features.inference import guess_channels, infer_montage, missing_systems
-from tdsflow.features.labels import classify
+from tdsflow.features.montage.channel_labels import classify
+from tdsflow.features.montage.guessing import guess_channels, infer_montage, missing_systems
 
 LABELS = {
     ("eeg", "brain"): "C3|C4-M1|C3A2|EEG Fpz-Cz|EEG(sec)|O2:A1|EEG FP1-REF|Cz|T5-LE|F3_M2|EEG 2",

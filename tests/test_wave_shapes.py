@@ -6,7 +6,8 @@ import wfdb
 from planted_waves import P, R, S, T, beat_times, extract, waves
 
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.features import beatwise, ecg_shape, events, ppg_shape
+from tdsflow.features import detection
+from tdsflow.features.cardiac import beatwise, ecg_shape, ppg_shape
 
 SECONDS = 120
 AREA = np.sqrt(2 * np.pi)  # of a Gaussian wave of height 1 and SD 1
@@ -128,14 +129,14 @@ def test_transit_to_the_foot_ignores_the_width_of_the_pulse(rng, interval, delay
 
 
 def test_a_channel_has_its_beats_found_once_and_its_nodes_are_named(rng, monkeypatch):
-    calls, find = [], events.find_events
+    calls, find = [], detection.find_events
 
     def counted(channel, detect):
         found = find(channel, detect)  # a rehearsal ends in here, at its first read
         calls.append(channel.label)
         return found
 
-    monkeypatch.setattr(events, "find_events", counted)
+    monkeypatch.setattr(detection, "find_events", counted)
     beats = beat_times(rng, 60)
     signals = {"ECG": waves(beats, 128, 60, R, T), "Pleth": waves(beats, 128, 60, (0.4, 1, 0.1))}
     montage = {

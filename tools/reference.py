@@ -12,7 +12,7 @@ from pydantic import BaseModel
 import tdsflow
 from tdsflow.cohort.sheet import COLUMNS, Sample
 from tdsflow.coupling.registry import ESTIMATORS
-from tdsflow.features.montage import Entry
+from tdsflow.features.montage.assignment import Entry
 from tdsflow.parameters import Parameters
 from tdsflow.study.config.model import Config, Reference, Siesta
 from tdsflow.validation.signal_options import Signals

@@ -9,9 +9,9 @@ from tabulate import tabulate
 
 from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError, TdsflowWarning
-from tdsflow.features.inference import guess_channels
 from tdsflow.features.kinds import KINDS
-from tdsflow.features.quality import assess
+from tdsflow.features.masks import assess
+from tdsflow.features.montage.guessing import guess_channels
 from tdsflow.physionet.icare import read_patient
 from tdsflow.recordings.edf_header import is_edf, read_header
 from tdsflow.recordings.model import Channel, Recording

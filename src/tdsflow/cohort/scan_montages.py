@@ -5,10 +5,10 @@ from pathlib import Path
 from tdsflow.cohort.finding import Notes
 from tdsflow.cohort.scan_record import ScanRecord
 from tdsflow.core.files import write_text
-from tdsflow.features.inference import missing_systems
 from tdsflow.features.kinds import KINDS
-from tdsflow.features.montage import load_montage
-from tdsflow.features.proposal import Proposal, layouts_of, propose
+from tdsflow.features.montage.assignment import load_montage
+from tdsflow.features.montage.guessing import missing_systems
+from tdsflow.features.montage.proposal import Proposal, layouts_of, propose
 from tdsflow.recordings.model import Recording
 
 _FOLDER = Path("config/montages")

@@ -17,7 +17,7 @@ from tdsflow.coupling.model import Spans
 from tdsflow.coupling.signals import resampled
 from tdsflow.errors import InputError, already_warned, suggest, warn
 from tdsflow.features.kinds import KINDS, Task
-from tdsflow.features.montage import Entry, load_montage
+from tdsflow.features.montage.assignment import Entry, load_montage
 from tdsflow.parameters import Parameters, resolve
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.scoring.hypnogram import Hypnogram

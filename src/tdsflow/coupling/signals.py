@@ -13,9 +13,9 @@ from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError, lookup
 from tdsflow.features.dataset import Node, assemble
 from tdsflow.features.finished import FeaturesLike, load_features
-from tdsflow.features.inference import system_of
 from tdsflow.features.kinds import Series
-from tdsflow.features.quality import assess, masked
+from tdsflow.features.masks import assess, masked
+from tdsflow.features.montage.guessing import system_of
 from tdsflow.recordings.model import Channel, Recording
 from tdsflow.recordings.reader import open_recording
 

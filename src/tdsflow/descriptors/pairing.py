@@ -14,9 +14,9 @@ from tdsflow.coupling.signals import signal_node
 from tdsflow.coupling.temporal_orders import RATE
 from tdsflow.descriptors.beats import Beats
 from tdsflow.errors import warn
+from tdsflow.features.cardiac.waveform import band_passed
 from tdsflow.features.kinds import KINDS, Task
-from tdsflow.features.montage import Entry, load_montage
-from tdsflow.features.waveform import band_passed
+from tdsflow.features.montage.assignment import Entry, load_montage
 from tdsflow.parameters import Parameters
 from tdsflow.recordings.model import Recording
 

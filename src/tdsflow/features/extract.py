@@ -12,6 +12,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.limits import MAX_FEATURE_VALUES, MAX_NODES, check_limit, check_span
 from tdsflow.core.threads import map_threads, thread_count
 from tdsflow.errors import InputError, warn
+from tdsflow.features.cardiac.beat_doubts import doubts
 from tdsflow.features.dataset import (
     BEAT_TIMES,
     Node,
@@ -20,9 +21,16 @@ from tdsflow.features.dataset import (
     check_names,
     outline_of,
 )
-from tdsflow.features.doubts import doubts
-from tdsflow.features.events import Events
-from tdsflow.features.inference import (
+from tdsflow.features.detection import Events
+from tdsflow.features.kinds import KINDS, Series, SharedEvents, Task
+from tdsflow.features.montage.assignment import (
+    Entry,
+    Montage,
+    MontageLike,
+    load_montage,
+    montage_text,
+)
+from tdsflow.features.montage.guessing import (
     BASE_NAMES,
     classify,
     guess_channels,
@@ -30,8 +38,6 @@ from tdsflow.features.inference import (
     missing_systems,
     system_of,
 )
-from tdsflow.features.kinds import KINDS, Series, SharedEvents, Task
-from tdsflow.features.montage import Entry, Montage, MontageLike, load_montage, montage_text
 from tdsflow.features.rates import BEAT_INTERVALS, event_rate
 from tdsflow.features.rehearsal import rehearse, without_samples
 from tdsflow.features.windowed import n_values

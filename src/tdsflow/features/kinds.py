@@ -10,12 +10,14 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.features import breathing, ecg_shape, edr, events, ppg_shape, rates, windowed
+from tdsflow.features import detection, rates, windowed
 from tdsflow.features.analytic import envelope
-from tdsflow.features.beatwise import Measure, measured
-from tdsflow.features.events import Events, Span
-from tdsflow.features.montage import Entry
-from tdsflow.features.quality import assess, masked
+from tdsflow.features.breathing import breaths, edr
+from tdsflow.features.cardiac import ecg_shape, ppg_shape
+from tdsflow.features.cardiac.beatwise import Measure, measured
+from tdsflow.features.detection import Events, Span
+from tdsflow.features.masks import assess, masked
+from tdsflow.features.montage.assignment import Entry
 from tdsflow.parameters import Parameters, Taper
 from tdsflow.recordings.model import Channel, Recording
 
@@ -148,13 +150,13 @@ def _beats(task: Task, channel: Channel, reference: tuple[str, ...]) -> tuple[Ev
 
 
 def _find_beats(task: Task, channel: Channel) -> tuple[Events, int]:
-    events.require_rate(channel, 50, "beat detection")
+    detection.require_rate(channel, 50, "beat detection")
     channel = task.for_detection(channel)
-    sign = events.ecg_sign(channel) if task.parameters.ecg_polarity == "detected" else 1
-    detect = partial(events.beats, listing1=task.listing1, judge=task.parameters.mask)
+    sign = detection.ecg_sign(channel) if task.parameters.ecg_polarity == "detected" else 1
+    detect = partial(detection.beats, listing1=task.listing1, judge=task.parameters.mask)
     if sign > 0:  # spares a copy of the night, at the peak of the job's memory
-        return events.find_events(channel, detect), sign
-    return events.find_events(channel, lambda values, rate: detect(-values, rate)), sign
+        return detection.find_events(channel, detect), sign
+    return detection.find_events(channel, lambda values, rate: detect(-values, rate)), sign
 
 
 def _heart_rate(task: Task) -> list[Series]:
@@ -170,12 +172,12 @@ def _heart_rate(task: Task) -> list[Series]:
 
 def _breathing_rate(task: Task) -> list[Series]:
     channel = task.for_detection(task.channel())
-    events.require_rate(channel, 1, "breath detection")
+    detection.require_rate(channel, 1, "breath detection")
     if task.listing1:
-        found = events.find_events(channel, events.unfiltered_breaths)
+        found = detection.find_events(channel, detection.unfiltered_breaths)
     else:
-        usual = breathing.usual_breath(channel)
-        found = events.find_events(channel, partial(breathing.breaths, usual=usual))
+        usual = breaths.usual_breath(channel)
+        found = detection.find_events(channel, partial(breaths.breaths, usual=usual))
     if task.listing1 and len(found.times) <= 3 and not found.gaps:
         cause = "it hardly crosses zero, and Listing 1 finds breaths by those crossings alone"
         raise InputError(channel.label, cause, "Use the preset robust, or rate_method: exact")
@@ -184,10 +186,10 @@ def _breathing_rate(task: Task) -> list[Series]:
 
 
 def _pulses(task: Task, channel: Channel) -> Events:
-    events.require_rate(channel, 20, "pulse detection")
-    detect = partial(events.pulses, listing1=task.listing1, judge=task.parameters.mask)
+    detection.require_rate(channel, 20, "pulse detection")
+    detect = partial(detection.pulses, listing1=task.listing1, judge=task.parameters.mask)
     key = "pulses", channel.label, task.entry.reference
-    return task.shared.once(key, lambda: (events.find_events(channel, detect), 0))[0]
+    return task.shared.once(key, lambda: (detection.find_events(channel, detect), 0))[0]
 
 
 def _pulse_rate(task: Task) -> list[Series]:
@@ -241,9 +243,9 @@ def _breathing_from_ecg(task: Task) -> list[Series]:
 
 def _ecg_shape(task: Task) -> list[Series]:
     channel = task.channel()
-    events.require_rate(channel, 100, "the shape of an ECG")
+    detection.require_rate(channel, 100, "the shape of an ECG")
     found, _ = _beats(task, channel, task.entry.reference)
-    sign = events.ecg_sign(channel)  # the measures need it upright, however its beats were found
+    sign = detection.ecg_sign(channel)  # the measures need it upright, however its beats were found
     upright = replace(channel, load=lambda a, b: sign * channel.load(a, b))
     series = _shapes(task, upright, found, ecg_shape.measure, ecg_shape.MEASURES, "ECG shape")
     return [replace(one, polarity=sign) for one in series]

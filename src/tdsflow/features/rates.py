@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.features.events import Events
-from tdsflow.features.quality import BLOCK
+from tdsflow.features.detection import Events
+from tdsflow.features.masks import BLOCK
 from tdsflow.recordings.model import Channel
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.features.quality import BATCH, BLOCK
+from tdsflow.features.masks import BATCH, BLOCK
 from tdsflow.parameters import Parameters, Taper
 from tdsflow.recordings.model import Channel
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from tdsflow.core.files import labelled, write_csv
-from tdsflow.features.labels import derivation
+from tdsflow.features.montage.channel_labels import derivation
 from tdsflow.figures.blocks import plot_split_matrix
 from tdsflow.figures.nodes import block_order
 from tdsflow.figures.profiles import plot_stage_means, stage_means_table

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import marked
-from tdsflow.features.labels import derivation
+from tdsflow.features.montage.channel_labels import derivation
 from tdsflow.figures.nodes import BRAIN, bands_of
 from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
 from tdsflow.figures.style import heading, round_up, stage_names, stages_with_data

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import yaml
 
 from tdsflow.core.artefacts import opened, read_attributes
-from tdsflow.features import ecg_shape, ppg_shape
+from tdsflow.features.cardiac import ecg_shape, ppg_shape
 from tdsflow.features.dataset import BEAT_TIMES
 from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT, TREND_SECONDS
-from tdsflow.features.montage import MEASURES
+from tdsflow.features.montage.assignment import MEASURES
 from tdsflow.features.rates import BEAT_INTERVALS, BREATH_INTERVALS
 from tdsflow.parameters import least_verdicts
 from tdsflow.report.prose import listed

@@ -13,7 +13,7 @@ from tdsflow.coupling.cross_frequency import Envelopes, TwoBands
 from tdsflow.coupling.own import Entries, checksums, options_of, register_own
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError, lookup, warn
-from tdsflow.features.inference import system_of
+from tdsflow.features.montage.guessing import system_of
 from tdsflow.parameters import Parameters
 from tdsflow.recordings.model import Recording
 from tdsflow.scoring.hypnogram import Hypnogram

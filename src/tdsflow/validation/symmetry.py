@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.features.labels import derivation
+from tdsflow.features.montage.channel_labels import derivation
 
 
 def band_and_site(node: str) -> tuple[str, str] | None:

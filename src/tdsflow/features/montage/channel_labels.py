@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from tdsflow.features.montage import System
+from tdsflow.features.montage.assignment import System
 
 UNRECOGNISED = "label not recognised"
 

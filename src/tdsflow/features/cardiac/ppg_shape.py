@@ -3,7 +3,7 @@
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.features.beatwise import Beats, at, first_true, highest, last_true
+from tdsflow.features.cardiac.beatwise import Beats, at, first_true, highest, last_true
 
 MEASURES = {  # the words in a node's name, and its unit around that of the channel
     "amplitude": ("amplitude", "{}"),

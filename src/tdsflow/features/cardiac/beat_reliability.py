@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdsflow.core.arrays import Array, running_median, runs
-from tdsflow.features.waveform import Waveform
+from tdsflow.features.cardiac.waveform import Waveform
 
 _REFRACTORY = 0.22  # s; no two beats are closer
 _WAVE_SECONDS = 0.16  # closer peaks belong to one wave

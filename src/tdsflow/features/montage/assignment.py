@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from tdsflow.core.files import PathLike
 from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError, suggest
-from tdsflow.features import ecg_shape, ppg_shape
+from tdsflow.features.cardiac import ecg_shape, ppg_shape
 from tdsflow.features.windowed import AMPLITUDES
 from tdsflow.parameters import Band, Bands
 from tdsflow.text.yaml_file import read_yaml

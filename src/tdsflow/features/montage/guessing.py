@@ -4,9 +4,9 @@ import re
 from collections import Counter
 
 from tdsflow.errors import InputError
-from tdsflow.features.labels import UNRECOGNISED, Guess, classify, words_of
-from tdsflow.features.montage import Entry, Montage
-from tdsflow.features.sensors import is_nox, is_nox_chin, one_for_each_sensor
+from tdsflow.features.montage.assignment import Entry, Montage
+from tdsflow.features.montage.channel_labels import UNRECOGNISED, Guess, classify, words_of
+from tdsflow.features.montage.sensors import is_nox, is_nox_chin, one_for_each_sensor
 from tdsflow.parameters import BANDS
 from tdsflow.recordings.model import Channel, Recording
 

@@ -7,9 +7,16 @@ from typing import NamedTuple
 
 import yaml
 
-from tdsflow.features.inference import BASE_NAMES, SYSTEMS, guess_channels
-from tdsflow.features.labels import Guess, breathing_sensor, derivation, ear_of, side_of, words_of
-from tdsflow.features.montage import Entry
+from tdsflow.features.montage.assignment import Entry
+from tdsflow.features.montage.channel_labels import (
+    Guess,
+    breathing_sensor,
+    derivation,
+    ear_of,
+    side_of,
+    words_of,
+)
+from tdsflow.features.montage.guessing import BASE_NAMES, SYSTEMS, guess_channels
 from tdsflow.recordings.model import Recording
 
 _HEAD = "# Proposed by `tdsflow scan`. Edit it freely: a later scan leaves an edited file alone.\n"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.features.events import stretches
+from tdsflow.features.detection import stretches
 from tdsflow.recordings.model import Channel
 
 _FINE_RATE = 500  # Hz at least; a QRS at 100 Hz is a tenth lower if no sample meets its top

@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 
 from tdsflow.core.arrays import Array, running_median
-from tdsflow.features.events import Detection, stretches
-from tdsflow.features.waveform import band_passed
+from tdsflow.features.cardiac.waveform import band_passed
+from tdsflow.features.detection import Detection, stretches
 from tdsflow.recordings.model import Channel
 
 _DEEP = 0.3  # of the usual depth

@@ -7,7 +7,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tdsflow.features.labels import Guess, breathing_sensor, derivation, ear_of, side_of, words_of
+from tdsflow.features.montage.channel_labels import (
+    Guess,
+    breathing_sensor,
+    derivation,
+    ear_of,
+    side_of,
+    words_of,
+)
 from tdsflow.recordings.model import Channel
 
 _COPY = re.compile(r"\b(inductance|fast|filt\w*|raw|dc)\b")

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tdsflow.core.arrays import Array, runs
-from tdsflow.features.beatwise import QRS_REACH, Beats
-from tdsflow.features.breathing import deep_troughs
-from tdsflow.features.events import Events, Span
+from tdsflow.features.breathing.breaths import deep_troughs
+from tdsflow.features.cardiac.beatwise import QRS_REACH, Beats
+from tdsflow.features.detection import Events, Span
 from tdsflow.features.rates import BEAT_INTERVALS, valid_intervals
 
 _BAND = (5, 25)  # Hz: the QRS complex, without wander and hum

@@ -1,0 +1,1 @@
+"""Breaths, from a breathing sensor or from the ECG."""

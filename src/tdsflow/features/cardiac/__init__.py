@@ -1,0 +1,1 @@
+"""Which beats can be trusted, and the shapes of ECG and pulse waves."""
