@@ -8,7 +8,7 @@ import pytest
 
 import tdsflow
 from tdsflow.core.files import read_csv
-from tdsflow.coupling.temporal_orders import RATE, best_shifts
+from tdsflow.coupling.estimators.temporal_orders import RATE, best_shifts
 from tdsflow.descriptors import cardiorespiratory
 from tdsflow.descriptors.arrhythmia import peak_to_trough
 from tdsflow.descriptors.beats import Beats

@@ -9,7 +9,7 @@ import pytest
 import tdsflow
 from tdsflow.cohort.sheet import Sample
 from tdsflow.core.artefacts import write_artefact
-from tdsflow.coupling import blocks
+from tdsflow.coupling import blockwise
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.parameters import resolve
@@ -53,7 +53,7 @@ def hypnogram():
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(blocks, "_LONGEST", 4000)
+    monkeypatch.setattr(blockwise, "_LONGEST", 4000)
 
 
 def test_every_method_gives_in_blocks_what_it_gives_on_whole_channels(
@@ -120,7 +120,7 @@ def test_memory_does_not_grow_with_the_hours(small_blocks):
         named = measures_of(Signals(bands={"theta": (4, 8)}, methods=["plv", "coherence"]), {})
         tracemalloc.start()
         measures = [own.measure for own in named]
-        blocks.in_blocks(channels, [[(0, count)]], np.ones((1, 1), bool), measures, [0.5])
+        blockwise.in_blocks(channels, [[(0, count)]], np.ones((1, 1), bool), measures, [0.5])
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most

@@ -14,9 +14,9 @@ from tdsflow.version import __version__ as __version__
 if TYPE_CHECKING:
     from tdsflow.core.artefacts import read_artefact as read_artefact
     from tdsflow.coupling.estimate import estimate_coupling as estimate_coupling
+    from tdsflow.coupling.estimators.temporal_orders import tachogram as tachogram
+    from tdsflow.coupling.estimators.temporal_orders import temporal_orders as temporal_orders
     from tdsflow.coupling.registry import register_estimator as register_estimator
-    from tdsflow.coupling.temporal_orders import tachogram as tachogram
-    from tdsflow.coupling.temporal_orders import temporal_orders as temporal_orders
     from tdsflow.descriptors.table import node_descriptors as node_descriptors
     from tdsflow.features.extract import extract_features as extract_features
     from tdsflow.features.finished import load_features as load_features
@@ -47,8 +47,8 @@ _MODULES = {
     "link_model": "inference.link_model",
     "estimate_coupling": "coupling.estimate",
     "register_estimator": "coupling.registry",
-    "tachogram": "coupling.temporal_orders",
-    "temporal_orders": "coupling.temporal_orders",
+    "tachogram": "coupling.estimators.temporal_orders",
+    "temporal_orders": "coupling.estimators.temporal_orders",
     "plot_temporal_orders": "figures.orders",
     "network_measures": "network.structure",
     "network_graph": "network.structure",

@@ -13,8 +13,8 @@ import yaml
 from tdsflow.core.arrays import Array
 from tdsflow.core.axes import end_of
 from tdsflow.core.provenance import source_name
-from tdsflow.coupling.model import Spans
-from tdsflow.coupling.signals import resampled
+from tdsflow.coupling.declaration import Spans
+from tdsflow.coupling.raw_signals import resampled
 from tdsflow.errors import InputError, already_warned, suggest, warn
 from tdsflow.features.kinds import KINDS, Task
 from tdsflow.features.montage.assignment import Entry, load_montage

@@ -3,11 +3,11 @@
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.coupling.information import Transfer
-from tdsflow.coupling.model import Link, Task
+from tdsflow.coupling.declaration import Link, Task
+from tdsflow.coupling.estimators.information import Transfer
+from tdsflow.coupling.estimators.regression import unexplained
+from tdsflow.coupling.estimators.time_domain import Given, Granger
 from tdsflow.coupling.pairs import past, varies
-from tdsflow.coupling.regression import unexplained
-from tdsflow.coupling.time_domain import Given, Granger
 
 _LEAST_LAGS = 10  # samples
 _SAMPLES_PER_PREDICTOR = 10  # with fewer the fit would take in the link itself

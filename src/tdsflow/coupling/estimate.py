@@ -12,12 +12,12 @@ from tdsflow.core.axes import rate_of
 from tdsflow.core.limits import MAX_LINK_WINDOWS, MAX_NODES, check_limit
 from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.core.schema import Closed
-from tdsflow.coupling.chance import tested
-from tdsflow.coupling.model import Estimator, Plan, Spans, Task
-from tdsflow.coupling.model import link_sizes as link_sizes
-from tdsflow.coupling.model import matrices as matrices
+from tdsflow.coupling.declaration import Estimator, Plan, Spans, Task
+from tdsflow.coupling.declaration import link_sizes as link_sizes
+from tdsflow.coupling.declaration import matrices as matrices
+from tdsflow.coupling.estimator_null import tested
+from tdsflow.coupling.raw_signals import load_signals, only
 from tdsflow.coupling.registry import ESTIMATORS
-from tdsflow.coupling.signals import load_signals, only
 from tdsflow.coupling.transforms import TRANSFORMS
 from tdsflow.errors import InputError, already_warned, lookup, warn
 from tdsflow.features.finished import FeaturesLike, load_features

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from tdsflow.core.arrays import Array, mean_of_valid, runs
-from tdsflow.coupling.chance import null_sizes, stage_null
+from tdsflow.coupling.declaration import Estimator, Plan, Spans, Task, link_sizes, matrices
 from tdsflow.coupling.drivers import is_conditional
-from tdsflow.coupling.model import Estimator, Plan, Spans, Task, link_sizes, matrices
+from tdsflow.coupling.estimator_null import null_sizes, stage_null
 
 _PIECE = 150  # samples
 _LEAST_PIECES = 2

@@ -11,7 +11,7 @@ import numpy as np
 from tdsflow.core.arrays import Array
 from tdsflow.core.schema import Closed
 from tdsflow.core.threads import map_threads
-from tdsflow.coupling.model import Link, Spans, Task
+from tdsflow.coupling.declaration import Link, Spans, Task
 from tdsflow.errors import InputError, suggest
 from tdsflow.timedelay.windows import FLATNESS
 

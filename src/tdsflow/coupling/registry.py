@@ -10,12 +10,19 @@ import numpy as np
 from pydantic import create_model
 
 from tdsflow.core.arrays import Array, runs
-from tdsflow.coupling import cross_frequency as cross
-from tdsflow.coupling import distance, information, phase, spectral, stability, time_domain
-from tdsflow.coupling.model import Estimator
-from tdsflow.coupling.order_recurrence import order_recurrence
+from tdsflow.coupling.declaration import Estimator
+from tdsflow.coupling.estimators import cross_frequency as cross
+from tdsflow.coupling.estimators import (
+    distance_correlation,
+    information,
+    phase,
+    spectral,
+    tds_entry,
+    time_domain,
+)
+from tdsflow.coupling.estimators.order_recurrence import order_recurrence
+from tdsflow.coupling.estimators.spectral import of_spectra
 from tdsflow.coupling.pairs import Layout, Options, pairwise, varies
-from tdsflow.coupling.spectral import of_spectra
 from tdsflow.coupling.sums import Summed
 from tdsflow.errors import InputError
 from tdsflow.features.analytic import analytic
@@ -34,12 +41,12 @@ _causal = partial(Estimator, directed=True, finds_leader=True, units="nats")
 
 ESTIMATORS: dict[str, Estimator] = {
     "tds": Estimator(
-        stability.run,
-        stability.options,
+        tds_entry.run,
+        tds_entry.options,
         units="%",
         has_lag=True,
-        adapt=stability.adapt,
-        own_test=stability.own_test,
+        adapt=tds_entry.adapt,
+        own_test=tds_entry.own_test,
     ),
     "correlation": _amplitude(pairwise(time_domain.correlation), _PLAIN, signed=True),
     "partial_correlation": _amplitude(
@@ -54,7 +61,8 @@ ESTIMATORS: dict[str, Estimator] = {
     ),
     "cosine": _amplitude(pairwise(time_domain.cosine), _PLAIN, signed=True),
     "distance_correlation": _amplitude(
-        pairwise(distance.distance_correlation, distance.sorted_once), _PLAIN
+        pairwise(distance_correlation.distance_correlation, distance_correlation.sorted_once),
+        _PLAIN,
     ),
     "coherence": _spectral(of_spectra(spectral.cross_spectra, spectral.coherence), scale="share"),
     "imaginary_coherence": _spectral(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.coupling.model import Spans, Task
+from tdsflow.coupling.declaration import Spans, Task
 from tdsflow.coupling.pairs import Layout, Prepare, each, laid_out, layout_of
 
 _BATCH = 2**13  # values of a node that are summed at a time, so that they stay in the cache

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.coupling.temporal_orders import KERNELS, RATE, best_shifts, longest_stable
+from tdsflow.coupling.estimators.temporal_orders import KERNELS, RATE, best_shifts, longest_stable
 from tdsflow.descriptors.arrhythmia import breath_turns, fitted_wave, peak_to_trough
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
 from tdsflow.descriptors.pairing import Stretch

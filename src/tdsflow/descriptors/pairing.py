@@ -10,8 +10,8 @@ import yaml
 from tdsflow.core.arrays import Array, runs
 from tdsflow.core.axes import rate_of
 from tdsflow.core.provenance import recall, source_name
-from tdsflow.coupling.signals import signal_node
-from tdsflow.coupling.temporal_orders import RATE
+from tdsflow.coupling.estimators.temporal_orders import RATE
+from tdsflow.coupling.raw_signals import signal_node
 from tdsflow.descriptors.beats import Beats
 from tdsflow.errors import warn
 from tdsflow.features.cardiac.waveform import band_passed

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdsflow.core.arrays import Array, runs
-from tdsflow.coupling.temporal_orders import RATE
+from tdsflow.coupling.estimators.temporal_orders import RATE
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
 from tdsflow.descriptors.pairing import Stretch
 

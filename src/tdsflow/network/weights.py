@@ -6,7 +6,7 @@ import xarray as xr
 
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import source_name
-from tdsflow.coupling.model import link_sizes
+from tdsflow.coupling.declaration import link_sizes
 from tdsflow.errors import InputError
 from tdsflow.network.options import NetworkOptions
 from tdsflow.parameters import THRESHOLD

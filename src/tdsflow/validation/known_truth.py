@@ -10,10 +10,10 @@ import pandas as pd
 import xarray as xr
 from sklearn.metrics import roc_auc_score
 
+from tdsflow.coupling.declaration import Task
 from tdsflow.coupling.estimate import either_way, link_sizes, matrices
-from tdsflow.coupling.model import Task
+from tdsflow.coupling.estimators.temporal_orders import KERNELS, tachogram, temporal_orders
 from tdsflow.coupling.registry import ESTIMATORS
-from tdsflow.coupling.temporal_orders import KERNELS, tachogram, temporal_orders
 from tdsflow.coupling.transforms import TRANSFORMS
 from tdsflow.simulate.paced import SHIFTS, simulate_paced
 from tdsflow.simulate.systems import SYSTEMS, Trial, simulate_system

@@ -9,12 +9,12 @@ import xarray as xr
 
 from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.provenance import described, provenance, source_name
-from tdsflow.coupling.cross_frequency import SLOW_BAND
 from tdsflow.coupling.estimate import empty_stages, estimated, prepared, warn_of_empty
+from tdsflow.coupling.estimators.cross_frequency import SLOW_BAND
+from tdsflow.coupling.estimators.tds_entry import KEYS
 from tdsflow.coupling.excess import excess as excess_of
 from tdsflow.coupling.own import options_of, register_own
 from tdsflow.coupling.registry import ESTIMATORS
-from tdsflow.coupling.stability import KEYS
 from tdsflow.coupling.transforms import TRANSFORMS
 from tdsflow.errors import lookup
 from tdsflow.parameters import Parameters

@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.core.provenance import described, provenance, source_name
-from tdsflow.coupling.blocks import Found, Measure, in_blocks
+from tdsflow.coupling.blockwise import Found, Measure, in_blocks
 from tdsflow.coupling.channels import bouts_of, raw_channels
-from tdsflow.coupling.cross_frequency import Envelopes, TwoBands
+from tdsflow.coupling.estimators.cross_frequency import Envelopes, TwoBands
 from tdsflow.coupling.own import Entries, checksums, options_of, register_own
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError, lookup, warn

@@ -1,7 +1,7 @@
 """Recurrence of order patterns: how often two series rise and fall alike."""
 
 from tdsflow.core.arrays import Array
-from tdsflow.coupling.information import Ordinal
+from tdsflow.coupling.estimators.information import Ordinal
 from tdsflow.coupling.pairs import LEAST_SAMPLES, UNDEFINED, Estimate, Pair
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from tdsflow.core.arrays import Array
 from tdsflow.core.schema import Closed
-from tdsflow.coupling.model import Plan, Spans, Task
+from tdsflow.coupling.declaration import Plan, Spans, Task
 from tdsflow.errors import InputError
 from tdsflow.features.dataset import as_amplitude
 from tdsflow.parameters import USED_BY, Parameters, resolve

@@ -8,7 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import BeforeValidator, Field, NonNegativeFloat
 
 from tdsflow.core.arrays import Array
-from tdsflow.coupling.model import Spans, Task
+from tdsflow.coupling.declaration import Spans, Task
+from tdsflow.coupling.estimators.regression import precision, unexplained
 from tdsflow.coupling.pairs import (
     LEAST_SAMPLES,
     UNDEFINED,
@@ -23,7 +24,6 @@ from tdsflow.coupling.pairs import (
     unbroken,
     varies,
 )
-from tdsflow.coupling.regression import precision, unexplained
 
 Given = Annotated[
     Literal["all"] | list[str],

@@ -10,8 +10,8 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.core.schema import Closed
+from tdsflow.coupling.declaration import Estimator, Spans, link_sizes
 from tdsflow.coupling.excess import over_chance
-from tdsflow.coupling.model import Estimator, Spans, link_sizes
 from tdsflow.coupling.pairs import Prepare, laid_out, layout_of
 from tdsflow.coupling.sums import Summed, items_of
 from tdsflow.recordings.model import Channel

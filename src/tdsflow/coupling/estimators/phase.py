@@ -4,8 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from tdsflow.core.arrays import Array
+from tdsflow.coupling.estimators.spectral import lagging_sums
 from tdsflow.coupling.pairs import LEAST_SAMPLES, Layout, Options
-from tdsflow.coupling.spectral import lagging_sums
 from tdsflow.coupling.sums import zeroed
 from tdsflow.features.analytic import analytic
 from tdsflow.parameters import Band

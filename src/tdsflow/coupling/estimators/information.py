@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from tdsflow.core.arrays import Array, ordinal_patterns
-from tdsflow.coupling.neighbours import information
+from tdsflow.coupling.estimators.neighbours import information
+from tdsflow.coupling.estimators.time_domain import Given
 from tdsflow.coupling.pairs import (
     UNDEFINED,
     Estimate,
@@ -19,7 +20,6 @@ from tdsflow.coupling.pairs import (
     unbroken,
     varies,
 )
-from tdsflow.coupling.time_domain import Given
 from tdsflow.errors import InputError
 
 _MOST_CELLS = 24**3  # of a histogram of three patterns; with more, most would be empty

@@ -14,7 +14,7 @@ from tdsflow.core.limits import MAX_SIGNAL_SAMPLES, check_limit
 from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.core.schema import Closed
 from tdsflow.coupling.pairs import in_samples, standardised
-from tdsflow.coupling.signals import on_grid, only, signal_node
+from tdsflow.coupling.raw_signals import on_grid, only, signal_node
 from tdsflow.errors import InputError, lookup, warn
 from tdsflow.features.dataset import Node
 from tdsflow.features.extract import extract_features

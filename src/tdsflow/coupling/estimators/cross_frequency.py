@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from tdsflow.core.arrays import Array
+from tdsflow.coupling.estimators.phase import Banded, phasor
 from tdsflow.coupling.pairs import LEAST_SAMPLES, Layout, Prepare
-from tdsflow.coupling.phase import Banded, phasor
 from tdsflow.coupling.sums import products, zeroed
 from tdsflow.errors import InputError
 from tdsflow.features.analytic import analytic

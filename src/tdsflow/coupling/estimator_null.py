@@ -9,8 +9,8 @@ import numpy as np
 from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.limits import MAX_LINK_WINDOWS, check_limit
 from tdsflow.core.threads import map_threads
+from tdsflow.coupling.declaration import Estimator, Link, Plan, Task, link_sizes, matrices
 from tdsflow.coupling.drivers import is_conditional, undriven
-from tdsflow.coupling.model import Estimator, Link, Plan, Task, link_sizes, matrices
 from tdsflow.significance.night_shift import NightShift, spread_shares
 from tdsflow.significance.pvalues import p_values, q_values
 from tdsflow.significance.surrogates import Surrogates

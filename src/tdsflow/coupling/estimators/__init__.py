@@ -1,0 +1,1 @@
+"""The measures of coupling themselves. The package above runs them."""
