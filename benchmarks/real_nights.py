@@ -16,7 +16,7 @@ from tdsflow.cohort.group import group_strength
 from tdsflow.cohort.sheet import Sample
 from tdsflow.cohort.stage_tests import stage_tests
 from tdsflow.core.arrays import mean_of_valid
-from tdsflow.figures.style import save
+from tdsflow.figures.parts.style import save
 from tdsflow.parameters import Parameters
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.scopes import scopes

@@ -19,7 +19,7 @@ from tdsflow.cohort.repeatability import repeatability
 from tdsflow.cohort.sheet import Sample
 from tdsflow.cohort.stage_tests import compare, stage_tests, tally
 from tdsflow.core.provenance import is_simulated, provenance
-from tdsflow.figures.dynamics import plot_transitions
+from tdsflow.figures.dynamics_plots import plot_transitions
 from tdsflow.network.distances import icc
 from tdsflow.network.transitions import around_transitions, reorganisation
 from tdsflow.significance.bounds import share_interval, student_factor

@@ -10,7 +10,7 @@ from tdsflow.cohort.event_options import EventOptions
 from tdsflow.cohort.events import COLUMNS, COURSE_COLUMNS, EventPool, _over_subjects
 from tdsflow.cohort.sheet import EVERYONE, Sample
 from tdsflow.core.files import read_csv
-from tdsflow.figures.events import plot_events
+from tdsflow.figures.event_plots import plot_events
 from tdsflow.report.events import section
 from tdsflow.report.results import Results
 

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import tdsflow
-from tdsflow.figures.blocks import plot_split_matrix
+from tdsflow.figures.networks.block_matrix import plot_split_matrix
 from tdsflow.scoring.hypnogram import Hypnogram
 
 LONG = "alpha of the left central derivation, in $ per $"

@@ -13,12 +13,12 @@ import tdsflow
 from tdsflow.cohort.group import group_strength
 from tdsflow.cohort.sheet import Sample
 from tdsflow.core.files import read_csv
-from tdsflow.figures.blocks import plot_split_matrix
-from tdsflow.figures.group import save_group_figures
-from tdsflow.figures.profiles import plot_stage_means
-from tdsflow.figures.scalp import electrodes, plot_scalp, scalp_table
-from tdsflow.figures.style import save
-from tdsflow.figures.systems import plot_links, plot_systems, systems_table
+from tdsflow.figures.group_set import save_group_figures
+from tdsflow.figures.networks.block_matrix import plot_split_matrix
+from tdsflow.figures.networks.profiles import plot_stage_means
+from tdsflow.figures.networks.scalp import electrodes, plot_scalp, scalp_table
+from tdsflow.figures.networks.system_graph import plot_links, plot_systems, systems_table
+from tdsflow.figures.parts.style import save
 from tdsflow.parameters import BANDS
 from tdsflow.timedelay.links import MATRIX, link_table, to_matrix
 

@@ -10,7 +10,7 @@ from tdsflow import InputError, TdsflowWarning
 from tdsflow.cohort.group import group_strength
 from tdsflow.cohort.sheet import Sample
 from tdsflow.features.taper import check_one_taper
-from tdsflow.figures.blocks import plot_split_matrix
+from tdsflow.figures.networks.block_matrix import plot_split_matrix
 from tdsflow.parameters import resolve
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.links import link_table, upper

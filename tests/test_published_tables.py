@@ -10,7 +10,7 @@ from tdsflow.core.artefacts import read_artefact, write_artefact
 from tdsflow.core.files import write_csv
 from tdsflow.core.provenance import marked
 from tdsflow.errors import InputError, TdsflowWarning
-from tdsflow.figures.cohort import plot_reference
+from tdsflow.figures.paper_comparisons import plot_reference
 from tdsflow.report import paper
 from tdsflow.report.results import Results
 from tdsflow.validation.claims import judge, method_and_chance, read_claims

@@ -10,7 +10,7 @@ import xarray as xr
 
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.core.provenance import provenance
-from tdsflow.figures.words import WORDS, words
+from tdsflow.figures.parts.words import WORDS, words
 from tdsflow.report import contrasts, network, network_summary
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.prose import p_value, rounded

@@ -10,7 +10,7 @@ import tdsflow
 from tdsflow.cohort.contrasts import answers
 from tdsflow.cohort.questions import Contrast
 from tdsflow.errors import InputError, TdsflowWarning
-from tdsflow.figures.contrasts import plot_differences
+from tdsflow.figures.contrast_plots import plot_differences
 from tdsflow.report.contrasts import of_links
 from tdsflow.report.results import Results
 

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from tdsflow.descriptors.table import node_descriptors as node_descriptors
     from tdsflow.features.extract import extract_features as extract_features
     from tdsflow.features.finished import load_features as load_features
-    from tdsflow.figures.dynamics import plot_dynamics as plot_dynamics
-    from tdsflow.figures.graph import plot_graph as plot_graph
-    from tdsflow.figures.matrix import plot_matrix as plot_matrix
+    from tdsflow.figures.dynamics_plots import plot_dynamics as plot_dynamics
+    from tdsflow.figures.networks.graph import plot_graph as plot_graph
+    from tdsflow.figures.networks.matrix import plot_matrix as plot_matrix
     from tdsflow.figures.orders import plot_temporal_orders as plot_temporal_orders
     from tdsflow.figures.series import plot_delays as plot_delays
     from tdsflow.figures.series import plot_features as plot_features
@@ -54,9 +54,9 @@ _MODULES = {
     "network_graph": "network.structure",
     "network_dynamics": "network.dynamics",
     "node_descriptors": "descriptors.table",
-    "plot_dynamics": "figures.dynamics",
-    "plot_matrix": "figures.matrix",
-    "plot_graph": "figures.graph",
+    "plot_dynamics": "figures.dynamics_plots",
+    "plot_matrix": "figures.networks.matrix",
+    "plot_graph": "figures.networks.graph",
     "plot_delays": "figures.series",
     "plot_features": "figures.series",
     "simulate_night": "simulate.night",

@@ -3,8 +3,8 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from tdsflow.figures.conventions import RED
-from tdsflow.figures.style import panels, plain, titled
+from tdsflow.figures.parts.conventions import RED
+from tdsflow.figures.parts.style import panels, plain, titled
 
 
 def plot_temporal_orders(orders: xr.Dataset) -> Figure:

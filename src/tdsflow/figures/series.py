@@ -9,10 +9,10 @@ from matplotlib.patches import Patch
 
 from tdsflow.core.arrays import Array, runs
 from tdsflow.errors import InputError, suggest
-from tdsflow.figures.conventions import BLUE, GREY, RED, SYSTEM_COLOURS, stages_top_down
-from tdsflow.figures.layout import shortened, stack, text_width, wrapped
-from tdsflow.figures.nodes import block_order
-from tdsflow.figures.style import heading, label_ticks, plain, stage_colour, stage_names
+from tdsflow.figures.parts.conventions import BLUE, GREY, RED, SYSTEM_COLOURS, stages_top_down
+from tdsflow.figures.parts.layout import shortened, stack, text_width, wrapped
+from tdsflow.figures.parts.node_groups import block_order
+from tdsflow.figures.parts.style import heading, label_ticks, plain, stage_colour, stage_names
 
 _MOST_WITH_RANGES = 20
 _BINS = 1170  # one for each pixel

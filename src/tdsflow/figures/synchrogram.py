@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
 from tdsflow.descriptors.pairing import Stretch
 from tdsflow.descriptors.synchronisation import Episode, Screen
-from tdsflow.figures.conventions import GREY, RED
-from tdsflow.figures.style import panels, say_empty, stage_colour, stage_label, titled
+from tdsflow.figures.parts.conventions import GREY, RED
+from tdsflow.figures.parts.style import panels, say_empty, stage_colour, stage_label, titled
 
 _SHOWN = 300  # s
 

@@ -24,7 +24,7 @@ def run(night: Night, options: DescriptorOptions) -> None:
     folder = night.folder / "descriptors"
     folder.mkdir(parents=True, exist_ok=True)
     if breathing is not None and (table["descriptor"] == "sync_percent").any():
-        from tdsflow.figures.style import save  # slow to import
+        from tdsflow.figures.parts.style import save  # slow to import
         from tdsflow.figures.synchrogram import plot_synchrogram
 
         figure = plot_synchrogram(paired, options.heart_and_breathing, features, breathing.node)

@@ -8,7 +8,7 @@ import xarray as xr
 
 from tdsflow.core.arrays import mean_of_valid
 from tdsflow.core.artefacts import read_artefact
-from tdsflow.figures.words import stage_words
+from tdsflow.figures.parts.words import stage_words
 from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer
 from tdsflow.report.explorer_data import of_cohort

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tdsflow.core.artefacts import read_attributes
 from tdsflow.core.provenance import recall
-from tdsflow.figures.words import title, value_words, words
+from tdsflow.figures.parts.words import title, value_words, words
 from tdsflow.report.comparison_summary import options_in_words
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.html import Html, folded, joined, paragraph, picture, table

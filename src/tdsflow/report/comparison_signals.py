@@ -10,7 +10,7 @@ import xarray as xr
 from tdsflow.core.arrays import mean_of_valid
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.provenance import recall
-from tdsflow.figures.words import capital, stage_words, title, words
+from tdsflow.figures.parts.words import capital, stage_words, title, words
 from tdsflow.report.contrasts import most_significant, questions, result_table
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tdsflow.core.artefacts import read_attributes
 from tdsflow.core.provenance import recall
-from tdsflow.figures.words import value_words, words
+from tdsflow.figures.parts.words import value_words, words
 from tdsflow.report import comparison_signals
 from tdsflow.report.citations import with_references
 from tdsflow.report.html import Html, bullets

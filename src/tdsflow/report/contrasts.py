@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 
-from tdsflow.figures.words import stage_words, words
+from tdsflow.figures.parts.words import stage_words, words
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
 from tdsflow.report.prose import listed, p_value, rounded, span
 from tdsflow.report.results import Results

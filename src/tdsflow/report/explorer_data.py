@@ -15,8 +15,8 @@ from tdsflow.cohort.sheet import EVERYONE
 from tdsflow.cohort.summary import Row
 from tdsflow.core.arrays import Array, runs
 from tdsflow.core.provenance import is_simulated
-from tdsflow.figures.conventions import GREY, PALETTE, SYSTEM_COLOURS, stages_top_down
-from tdsflow.figures.words import stage_words
+from tdsflow.figures.parts.conventions import GREY, PALETTE, SYSTEM_COLOURS, stages_top_down
+from tdsflow.figures.parts.words import stage_words
 from tdsflow.report.links import page_of
 from tdsflow.timedelay.enough import countable, least_verdicts_of
 from tdsflow.timedelay.links import link_pairs, upper

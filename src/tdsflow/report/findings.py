@@ -8,7 +8,7 @@ import xarray as xr
 
 from tdsflow.cohort.sheet import EVERYONE
 from tdsflow.core.artefacts import read_artefact
-from tdsflow.figures.words import stage_words
+from tdsflow.figures.parts.words import stage_words
 from tdsflow.report import contrasts
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
 from tdsflow.report.links import link_to

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tdsflow.figures.words import capital, stage_words, words
+from tdsflow.figures.parts.words import capital, stage_words, words
 from tdsflow.report.html import Html, element, folded, joined, paragraph
 from tdsflow.report.prose import counted, listed, rounded
 from tdsflow.report.results import Results

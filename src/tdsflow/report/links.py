@@ -5,7 +5,7 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
-from tdsflow.figures.words import stage_words
+from tdsflow.figures.parts.words import stage_words
 from tdsflow.report.html import Html, element
 
 _HEADINGS = {

@@ -5,7 +5,7 @@ import pandas as pd
 from tdsflow.cohort.pooling import stage_means
 from tdsflow.core.artefacts import opened
 from tdsflow.core.provenance import recall
-from tdsflow.figures.words import capital, stage_words, title, words
+from tdsflow.figures.parts.words import capital, stage_words, title, words
 from tdsflow.report.gallery import Gallery, file_link
 from tdsflow.report.html import Html, element, folded, joined, paragraph
 from tdsflow.report.links import link_to

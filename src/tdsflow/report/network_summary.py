@@ -8,7 +8,7 @@ import pandas as pd
 from tdsflow.cohort.pooling import stage_means
 from tdsflow.core.artefacts import read_attributes
 from tdsflow.core.provenance import recall
-from tdsflow.figures.words import stage_words, words
+from tdsflow.figures.parts.words import stage_words, words
 from tdsflow.report import cohort_methods, contrasts, forests, shared_states
 from tdsflow.report.citations import with_references
 from tdsflow.report.comparison_summary import options_in_words

@@ -8,7 +8,7 @@ import xarray as xr
 
 from tdsflow.cohort.summary import Row
 from tdsflow.core.arrays import runs
-from tdsflow.figures.words import stage_words
+from tdsflow.figures.parts.words import stage_words
 from tdsflow.report import findings
 from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer

@@ -4,7 +4,7 @@ import pandas as pd
 
 from tdsflow.core.artefacts import read_attributes
 from tdsflow.core.provenance import is_simulated
-from tdsflow.figures.words import capital, stage_words
+from tdsflow.figures.parts.words import capital, stage_words
 from tdsflow.report.html import Html, bullets, element, joined, paragraph, picture, table
 from tdsflow.report.results import Results
 from tdsflow.validation.matching import BY_NODE, BY_STAGE, BY_SYSTEM

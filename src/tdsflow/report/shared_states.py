@@ -6,7 +6,7 @@ import xarray as xr
 from tdsflow.cohort.pooling import stage_means
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.provenance import recall
-from tdsflow.figures.words import capital, stage_words, title, words
+from tdsflow.figures.parts.words import capital, stage_words, title, words
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
 from tdsflow.report.links import link_to

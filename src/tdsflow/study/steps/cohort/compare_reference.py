@@ -6,8 +6,8 @@ from tdsflow.core.artefacts import read_artefact, write_artefact
 from tdsflow.core.files import write_csv
 from tdsflow.core.provenance import marked
 from tdsflow.errors import lookup
-from tdsflow.figures.cohort import plot_reference
-from tdsflow.figures.style import save
+from tdsflow.figures.paper_comparisons import plot_reference
+from tdsflow.figures.parts.style import save
 from tdsflow.validation.reference import compare_with_reference, comparison_errors
 
 

@@ -11,8 +11,8 @@ from tdsflow.cohort.contrasts import Answer, answers, night_table
 from tdsflow.cohort.questions import Contrast
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.files import read_csv
-from tdsflow.figures.contrasts import plot_differences, plot_effects, plot_points
-from tdsflow.figures.style import save
+from tdsflow.figures.contrast_plots import plot_differences, plot_effects, plot_points
+from tdsflow.figures.parts.style import save
 from tdsflow.inference.formula import formula_columns
 from tdsflow.inference.link_model import link_model
 from tdsflow.study.analysed import analysed

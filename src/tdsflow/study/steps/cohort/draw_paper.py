@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.files import write_csv
 from tdsflow.core.provenance import marked
-from tdsflow.figures.cohort import plot_symmetry
-from tdsflow.figures.graph import plot_graph
-from tdsflow.figures.matrix import plot_matrix
+from tdsflow.figures.networks.graph import plot_graph
+from tdsflow.figures.networks.matrix import plot_matrix
+from tdsflow.figures.paper_comparisons import plot_symmetry
+from tdsflow.figures.parts.style import save
 from tdsflow.figures.series import plot_delays
-from tdsflow.figures.style import save
 from tdsflow.physionet.ucddb import PAPER_RECORD
 from tdsflow.study.analysed import analysed
 from tdsflow.timedelay.result import read_result

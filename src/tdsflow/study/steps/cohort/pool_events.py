@@ -24,8 +24,8 @@ def run(folder: Path, options: EventOptions, min_windows: int, formats: list[str
         write_csv(pd.DataFrame(columns=COURSE_COLUMNS), folder / "event_course.csv")
         return
 
-    from tdsflow.figures.events import plot_events  # slow to import
-    from tdsflow.figures.style import save
+    from tdsflow.figures.event_plots import plot_events  # slow to import
+    from tdsflow.figures.parts.style import save
 
     pool = EventPool(options, min_windows)
 

@@ -10,7 +10,7 @@ from tdsflow.cohort.stage_tests import stage_tests
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.core.files import labelled, write_csv
 from tdsflow.core.provenance import marked
-from tdsflow.figures.group import save_group_figures, sites_of
+from tdsflow.figures.group_set import save_group_figures, sites_of
 from tdsflow.study.analysed import analysed
 from tdsflow.timedelay.links import link_table
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from tdsflow.core.files import write_csv
-from tdsflow.figures.comparison import plot_difficulty, plot_known_truth
+from tdsflow.figures.method_comparison import plot_difficulty, plot_known_truth
 from tdsflow.figures.orders import plot_temporal_orders
-from tdsflow.figures.style import save
+from tdsflow.figures.parts.style import save
 from tdsflow.validation.known_truth import paced_orders
 from tdsflow.validation.truth_scores import with_transforms_named
 

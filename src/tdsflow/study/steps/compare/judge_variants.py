@@ -9,8 +9,8 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.files import write_csv
 from tdsflow.core.provenance import marked
 from tdsflow.errors import already_warned
-from tdsflow.figures.comparison import plot_specification_curve
-from tdsflow.figures.style import save
+from tdsflow.figures.method_comparison import plot_specification_curve
+from tdsflow.figures.parts.style import save
 from tdsflow.study.analysed import Analysed, analysed
 from tdsflow.timedelay.enough import least_verdicts_of
 from tdsflow.validation.claims import read_claims

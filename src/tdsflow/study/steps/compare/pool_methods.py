@@ -12,8 +12,8 @@ from tdsflow.core.provenance import described, marked, recall
 from tdsflow.coupling.own import Entries, register_own
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import already_warned
-from tdsflow.figures.comparison import plot_agreement, plot_method
-from tdsflow.figures.style import save
+from tdsflow.figures.method_comparison import plot_agreement, plot_method
+from tdsflow.figures.parts.style import save
 from tdsflow.study.analysed import Analysed, analysed
 from tdsflow.validation.methods import (
     all_methods,

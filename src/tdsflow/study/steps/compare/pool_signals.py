@@ -10,8 +10,8 @@ from tdsflow.core.files import write_csv, write_text
 from tdsflow.core.provenance import marked
 from tdsflow.coupling.own import Entries, register_own
 from tdsflow.coupling.registry import ESTIMATORS
-from tdsflow.figures.comparison import plot_method
-from tdsflow.figures.style import save
+from tdsflow.figures.method_comparison import plot_method
+from tdsflow.figures.parts.style import save
 from tdsflow.study.analysed import analysed
 from tdsflow.study.steps.compare.signal_nights import SignalNights
 from tdsflow.validation.signal_methods import COLUMNS

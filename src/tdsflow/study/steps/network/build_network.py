@@ -5,8 +5,8 @@ import re
 import networkx as nx
 
 from tdsflow.core.files import whole_or_nothing, write_csv
-from tdsflow.figures.dynamics import plot_dynamics, plot_kept, plot_states
-from tdsflow.figures.style import save
+from tdsflow.figures.dynamics_plots import plot_dynamics, plot_kept, plot_states
+from tdsflow.figures.parts.style import save
 from tdsflow.network.structure import (
     graphs_of_kept,
 )

@@ -17,8 +17,8 @@ from tdsflow.core.files import read_csv, write_csv, write_text
 from tdsflow.core.provenance import marked
 from tdsflow.descriptors.table import resting_on
 from tdsflow.errors import InputError
-from tdsflow.figures.dynamics import plot_descriptors, plot_transitions
-from tdsflow.figures.style import save
+from tdsflow.figures.dynamics_plots import plot_descriptors, plot_transitions
+from tdsflow.figures.parts.style import save
 from tdsflow.network.transitions import event_table, reorganisation
 from tdsflow.study.analysed import Analysed, analysed, has_links, with_descriptors
 from tdsflow.study.steps.network.recipe import Recipe

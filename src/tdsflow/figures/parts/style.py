@@ -16,7 +16,7 @@ from PIL import Image
 from tdsflow.core.files import PathLike, whole_or_nothing
 from tdsflow.core.provenance import is_simulated
 from tdsflow.errors import InputError, suggest
-from tdsflow.figures.conventions import BLUE, ORANGE, PALETTE, PURPLE, SKY
+from tdsflow.figures.parts.conventions import BLUE, ORANGE, PALETTE, PURPLE, SKY
 from tdsflow.timedelay.links import upper
 
 _STAGE_COLOURS = {"wake": ORANGE, "light": SKY, "deep": BLUE, "rem": PURPLE, "all": "#555555"}

@@ -13,10 +13,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from tdsflow.core.arrays import Array
-from tdsflow.figures.conventions import GREY, RED, SYSTEM_COLOURS
-from tdsflow.figures.matrix import FEW_NODES, NO_DATA, stage_title, why_empty, write_numbers
-from tdsflow.figures.nodes import bands_of, block_order
-from tdsflow.figures.page import (
+from tdsflow.figures.networks.matrix import (
+    FEW_NODES,
+    NO_DATA,
+    stage_title,
+    why_empty,
+    write_numbers,
+)
+from tdsflow.figures.parts.conventions import GREY, RED, SYSTEM_COLOURS
+from tdsflow.figures.parts.journal_page import (
     EDGE,
     NO_VALUE,
     ONE_COLUMN,
@@ -27,7 +32,8 @@ from tdsflow.figures.page import (
     fitted,
     points_wide,
 )
-from tdsflow.figures.style import heading, stages_with_data
+from tdsflow.figures.parts.node_groups import bands_of, block_order
+from tdsflow.figures.parts.style import heading, stages_with_data
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import sensors_of

@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.figures.conventions import GREY, SYSTEM_COLOURS
-from tdsflow.figures.layout import Margins, add_colour_bar, add_legend, grid, text_width
-from tdsflow.figures.matrix import FEW_NODES, stage_title, why_empty
-from tdsflow.figures.style import chosen_stages, counted, heading, plain, say_empty
+from tdsflow.figures.networks.matrix import FEW_NODES, stage_title, why_empty
+from tdsflow.figures.parts.conventions import GREY, SYSTEM_COLOURS
+from tdsflow.figures.parts.layout import Margins, add_colour_bar, add_legend, grid, text_width
+from tdsflow.figures.parts.style import chosen_stages, counted, heading, plain, say_empty
 from tdsflow.parameters import THRESHOLD
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper

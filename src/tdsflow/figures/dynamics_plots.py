@@ -12,13 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tdsflow.core.arrays import Array
-from tdsflow.figures.blocks import Panel, Scale, plot_blocks
-from tdsflow.figures.conventions import BLUE, GREY, RED
-from tdsflow.figures.graph import draw_graph, graph_grid
-from tdsflow.figures.layout import add_colour_bar, text_width
-from tdsflow.figures.matrix import FEW_NODES, draw_matrix, label_matrix, panel_size
-from tdsflow.figures.series import draw_labels, over_hypnogram, shade, window_edges
-from tdsflow.figures.style import (
+from tdsflow.figures.networks.block_matrix import Panel, Scale, plot_blocks
+from tdsflow.figures.networks.graph import draw_graph, graph_grid
+from tdsflow.figures.networks.matrix import FEW_NODES, draw_matrix, label_matrix, panel_size
+from tdsflow.figures.parts.conventions import BLUE, GREY, RED
+from tdsflow.figures.parts.layout import add_colour_bar, text_width
+from tdsflow.figures.parts.style import (
     chosen_stages,
     counted,
     heading,
@@ -29,7 +28,8 @@ from tdsflow.figures.style import (
     stage_names,
     titled,
 )
-from tdsflow.figures.words import words
+from tdsflow.figures.parts.words import words
+from tdsflow.figures.series import draw_labels, over_hypnogram, shade, window_edges
 from tdsflow.network.transitions import independent_curves
 from tdsflow.timedelay.links import upper
 

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from tdsflow.figures.style import plain
+from tdsflow.figures.parts.style import plain
 
 _EDGE = 0.12
 _GAP = 0.2

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from tdsflow.figures.blocks import Panel, Scale, plot_blocks
-from tdsflow.figures.conventions import BLUE, GREY, PALETTE, RED
-from tdsflow.figures.layout import add_colour_bar
-from tdsflow.figures.matrix import FEW_NODES, draw_matrix, label_matrix, matrix_grid
-from tdsflow.figures.style import (
+from tdsflow.figures.networks.block_matrix import Panel, Scale, plot_blocks
+from tdsflow.figures.networks.matrix import FEW_NODES, draw_matrix, label_matrix, matrix_grid
+from tdsflow.figures.parts.conventions import BLUE, GREY, PALETTE, RED
+from tdsflow.figures.parts.layout import add_colour_bar
+from tdsflow.figures.parts.style import (
     heading,
     label_ticks,
     panels,
@@ -22,7 +22,7 @@ from tdsflow.figures.style import (
     stages_with_data,
     titled,
 )
-from tdsflow.figures.words import capital, value_words, words
+from tdsflow.figures.parts.words import capital, value_words, words
 from tdsflow.validation.specifications import choice_columns
 
 _SIMULATED = xr.Dataset(attrs={"simulated": 1})

@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 
 from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.provenance import marked
-from tdsflow.figures.blocks import Panel, Scale, plot_blocks
-from tdsflow.figures.conventions import GREY, SYSTEM_COLOURS
-from tdsflow.figures.graph import drawn_links, link_rule, plot_graph, why_no_links
-from tdsflow.figures.matrix import FEW_NODES, stage_title, why_empty
-from tdsflow.figures.nodes import bands_of, links_by_pair
-from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
-from tdsflow.figures.style import heading, round_up, stages_with_data
+from tdsflow.figures.networks.block_matrix import Panel, Scale, plot_blocks
+from tdsflow.figures.networks.graph import drawn_links, link_rule, plot_graph, why_no_links
+from tdsflow.figures.networks.matrix import FEW_NODES, stage_title, why_empty
+from tdsflow.figures.parts.conventions import GREY, SYSTEM_COLOURS
+from tdsflow.figures.parts.journal_page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
+from tdsflow.figures.parts.node_groups import bands_of, links_by_pair
+from tdsflow.figures.parts.style import heading, round_up, stages_with_data
 from tdsflow.inference.stages import Stage, group_means
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper

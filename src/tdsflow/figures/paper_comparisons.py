@@ -6,9 +6,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tdsflow.core.arrays import Array
-from tdsflow.figures.conventions import BLUE, GREY, RED
-from tdsflow.figures.matrix import draw_matrix, label_matrix, panel_size
-from tdsflow.figures.style import label_ticks, panels, say_empty, stage_label, stage_names, titled
+from tdsflow.figures.networks.matrix import draw_matrix, label_matrix, panel_size
+from tdsflow.figures.parts.conventions import BLUE, GREY, RED
+from tdsflow.figures.parts.style import (
+    label_ticks,
+    panels,
+    say_empty,
+    stage_label,
+    stage_names,
+    titled,
+)
 from tdsflow.validation.matching import BY_STAGE, BY_SYSTEM
 from tdsflow.validation.reference import level_of
 from tdsflow.validation.symmetry import mirrored_links, symmetry

@@ -19,9 +19,9 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
 from tdsflow.core.arrays import Array, runs
-from tdsflow.figures.conventions import RED
-from tdsflow.figures.layout import Margins, add_colour_bar, add_legend, grid, text_width
-from tdsflow.figures.style import (
+from tdsflow.figures.parts.conventions import RED
+from tdsflow.figures.parts.layout import Margins, add_colour_bar, add_legend, grid, text_width
+from tdsflow.figures.parts.style import (
     chosen_stages,
     counted,
     heading,

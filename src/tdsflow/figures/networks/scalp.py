@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import marked
 from tdsflow.features.montage.channel_labels import derivation
-from tdsflow.figures.nodes import BRAIN, bands_of
-from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
-from tdsflow.figures.style import heading, round_up, stage_names, stages_with_data
-from tdsflow.figures.systems import link_means
+from tdsflow.figures.networks.system_graph import link_means
+from tdsflow.figures.parts.journal_page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
+from tdsflow.figures.parts.node_groups import BRAIN, bands_of
+from tdsflow.figures.parts.style import heading, round_up, stage_names, stages_with_data
 from tdsflow.timedelay.links import to_matrix
 from tdsflow.timedelay.scopes import sensors_of
 

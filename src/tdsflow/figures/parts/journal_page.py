@@ -17,7 +17,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from tdsflow.core.arrays import Array
-from tdsflow.figures.layout import shortened, text_width, wrapped
+from tdsflow.figures.parts.layout import shortened, text_width, wrapped
 
 ONE_COLUMN = 89 * 72 / 25.4
 TWO_COLUMNS = 183 * 72 / 25.4

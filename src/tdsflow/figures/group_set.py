@@ -8,12 +8,12 @@ import xarray as xr
 
 from tdsflow.core.files import labelled, write_csv
 from tdsflow.features.montage.channel_labels import derivation
-from tdsflow.figures.blocks import plot_split_matrix
-from tdsflow.figures.nodes import block_order
-from tdsflow.figures.profiles import plot_stage_means, stage_means_table
-from tdsflow.figures.scalp import plot_scalp, scalp_table
-from tdsflow.figures.style import chosen_stages, save, stages_with_data
-from tdsflow.figures.systems import plot_links, plot_systems, systems_table
+from tdsflow.figures.networks.block_matrix import plot_split_matrix
+from tdsflow.figures.networks.profiles import plot_stage_means, stage_means_table
+from tdsflow.figures.networks.scalp import plot_scalp, scalp_table
+from tdsflow.figures.networks.system_graph import plot_links, plot_systems, systems_table
+from tdsflow.figures.parts.node_groups import block_order
+from tdsflow.figures.parts.style import chosen_stages, save, stages_with_data
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import link_table, upper
 from tdsflow.timedelay.scopes import sensors_of

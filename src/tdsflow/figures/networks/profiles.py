@@ -9,9 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.provenance import marked
-from tdsflow.figures.conventions import BLUE, GREY, RED
-from tdsflow.figures.page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
-from tdsflow.figures.style import heading, stage_names, stages_with_data
+from tdsflow.figures.parts.conventions import BLUE, GREY, RED
+from tdsflow.figures.parts.journal_page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
+from tdsflow.figures.parts.style import heading, stage_names, stages_with_data
 from tdsflow.timedelay.scopes import scopes
 
 _MOST_JOINED = 30  # more subjects' lines would hide their points

@@ -7,12 +7,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tdsflow.core.arrays import Array
-from tdsflow.figures.blocks import Panel, Scale, plot_blocks
-from tdsflow.figures.conventions import BLUE, GREY, RED
-from tdsflow.figures.graph import draw_graph, graph_grid
-from tdsflow.figures.layout import add_colour_bar, shortened, wrapped
-from tdsflow.figures.matrix import FEW_NODES
-from tdsflow.figures.style import counted, heading, label_ticks, panels, plain, stage_label, titled
+from tdsflow.figures.networks.block_matrix import Panel, Scale, plot_blocks
+from tdsflow.figures.networks.graph import draw_graph, graph_grid
+from tdsflow.figures.networks.matrix import FEW_NODES
+from tdsflow.figures.parts.conventions import BLUE, GREY, RED
+from tdsflow.figures.parts.layout import add_colour_bar, shortened, wrapped
+from tdsflow.figures.parts.style import (
+    counted,
+    heading,
+    label_ticks,
+    panels,
+    plain,
+    stage_label,
+    titled,
+)
 
 _COLOURS = "RdBu_r"
 _EFFECT = "effect on link strength (percentage points)"

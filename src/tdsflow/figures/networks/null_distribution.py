@@ -7,9 +7,9 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from tdsflow.figures.conventions import BLUE, GREY, RED
-from tdsflow.figures.layout import Margins, add_legend, grid
-from tdsflow.figures.style import heading, say_empty, stage_label, stages_with_data
+from tdsflow.figures.parts.conventions import BLUE, GREY, RED
+from tdsflow.figures.parts.layout import Margins, add_legend, grid
+from tdsflow.figures.parts.style import heading, say_empty, stage_label, stages_with_data
 from tdsflow.parameters import THRESHOLD
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper

@@ -7,13 +7,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from tdsflow.core.files import write_csv
-from tdsflow.figures.blocks import plot_split_matrix
-from tdsflow.figures.matrix import FEW_NODES
-from tdsflow.figures.null import plot_null
-from tdsflow.figures.scalp import plot_scalp, scalp_table
+from tdsflow.figures.networks.block_matrix import plot_split_matrix
+from tdsflow.figures.networks.matrix import FEW_NODES
+from tdsflow.figures.networks.null_distribution import plot_null
+from tdsflow.figures.networks.scalp import plot_scalp, scalp_table
+from tdsflow.figures.networks.system_graph import plot_links, plot_systems, systems_table
+from tdsflow.figures.parts.style import save
 from tdsflow.figures.series import plot_delays, plot_features
-from tdsflow.figures.style import save
-from tdsflow.figures.systems import plot_links, plot_systems, systems_table
 
 
 def recording_figures(

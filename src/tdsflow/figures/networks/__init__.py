@@ -1,0 +1,1 @@
+"""Figures of one result's links."""

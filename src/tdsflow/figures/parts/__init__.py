@@ -1,0 +1,1 @@
+"""What figures are made of: colours, layout, words, and saving."""
