@@ -10,8 +10,8 @@ from scipy.signal import welch
 
 import tdsflow
 from tdsflow.core.files import write_csv
-from tdsflow.report import cohort
 from tdsflow.report.results import Results
+from tdsflow.report.sections import group_networks
 from tdsflow.simulate.cohort import WEAK_IN_PATIENTS, demo_subject, subject_of_night
 from tdsflow.validation.recovery import recovery, weakened
 
@@ -60,11 +60,11 @@ def test_the_report_keeps_the_weak_coupling_apart(links, tmp_path):
     folder = tmp_path / "demo"
     write_csv(links, folder / "recovery.csv")
     (folder / "recordings.json").write_text(json.dumps([{"refused": "", "simulated": True}]))
-    page = cohort.recovery(Results(str(folder), {}))
+    page = group_networks.recovery(Results(str(folder), {}))
     assert page.count("weak, in patients") == 1
     assert f"{links['strength'][links['weakened']].item():.1f}" in page
     write_csv(links.drop(columns="weakened"), folder / "recovery.csv")
-    assert "patients" not in cohort.recovery(Results(str(folder), {}))
+    assert "patients" not in group_networks.recovery(Results(str(folder), {}))
 
 
 def test_the_steep_spectrum_falls_at_least_as_the_square_of_frequency():

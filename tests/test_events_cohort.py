@@ -11,8 +11,8 @@ from tdsflow.cohort.events import COLUMNS, COURSE_COLUMNS, EventPool, _over_subj
 from tdsflow.cohort.sheet import EVERYONE, Sample
 from tdsflow.core.files import read_csv
 from tdsflow.figures.event_plots import plot_events
-from tdsflow.report.events import section
 from tdsflow.report.results import Results
+from tdsflow.report.sections.scored_events import section
 
 LINK = "kind == 'apnoea' and stage == 'light' and source == 'a' and target == 'b'"
 

@@ -9,7 +9,7 @@ import tdsflow
 from tdsflow import InputError, TdsflowWarning
 from tdsflow.core.files import read_csv, write_csv
 from tdsflow.inference.measure_model import measure_model
-from tdsflow.report.contrasts import design_words
+from tdsflow.report.sections.contrast_results import design_words
 
 LINKS, SUBJECTS, _ = plain(n=20, nodes=3)
 SECOND = LINKS.assign(strength=LINKS["strength"] + np.random.default_rng(1).normal(size=60))

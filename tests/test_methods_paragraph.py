@@ -14,7 +14,7 @@ from tdsflow.cohort.exclusions import Exclusions
 from tdsflow.cohort.summary import facts_of_files, verdict
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.parameters import Parameters
-from tdsflow.report.paragraph import methods_paragraph
+from tdsflow.report.sections.methods.methods_paragraph import methods_paragraph
 
 OLD = Path(__file__).parent / "format1"
 

@@ -13,8 +13,8 @@ from tdsflow.core.artefacts import write_artefact
 from tdsflow.core.files import read_csv
 from tdsflow.network.sequence import sequence_rows
 from tdsflow.network.weights import stage_weights
-from tdsflow.report import forests, network_summary, shared_states
 from tdsflow.report.results import Results
+from tdsflow.report.sections import common_states, forest_results, network_summary
 from tdsflow.study.steps.network import grow_forests, pool_networks, share_states
 from tdsflow.study.steps.network.recipe import Recipe
 from tdsflow.timedelay.links import MATRIX
@@ -66,12 +66,16 @@ def test_shared_states_reach_the_measures_and_iccs_beside_a_nights_own(cohort):
 
 
 def test_the_page_has_the_sections_only_if_they_are_asked_for(cohort):
-    page = shared_states.section(Results(cohort, ON))
+    page = common_states.section(Results(cohort, ON))
     assert page.count("<img") == 2
     assert page.count("caption>Simulated data.") == 4
-    assert "needs 10 subjects" in forests.section(Results(cohort, ON))
-    assert "fitted over the cohort by k-means" in shared_states.methods(Results(cohort, ON))[0]
-    assert shared_states.section(Results(cohort, {})) == forests.section(Results(cohort, {})) == ""
+    assert "needs 10 subjects" in forest_results.section(Results(cohort, ON))
+    assert "fitted over the cohort by k-means" in common_states.methods(Results(cohort, ON))[0]
+    assert (
+        common_states.section(Results(cohort, {}))
+        == forest_results.section(Results(cohort, {}))
+        == ""
+    )
 
 
 def test_the_page_names_the_link_that_a_forest_found_as_text(tmp_path, rng):
@@ -85,5 +89,5 @@ def test_the_page_names_the_link_that_a_forest_found_as_text(tmp_path, rng):
     for name, table in zip(("accuracy", "importance"), tables, strict=True):
         table.to_csv(tmp_path / f"network/forest_{name}.csv", index=False)
     results = Results(tmp_path, ON)
-    assert "<td>&lt;b&gt;$ – a</td>" in forests.section(results)
+    assert "<td>&lt;b&gt;$ – a</td>" in forest_results.section(results)
     assert "light sleep against wake (100 %)" in network_summary.found(results)

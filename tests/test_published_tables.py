@@ -11,8 +11,8 @@ from tdsflow.core.files import write_csv
 from tdsflow.core.provenance import marked
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.figures.paper_comparisons import plot_reference
-from tdsflow.report import paper
 from tdsflow.report.results import Results
+from tdsflow.report.sections import paper_claims
 from tdsflow.validation.claims import judge, method_and_chance, read_claims
 from tdsflow.validation.reference import (
     compare_with_reference,
@@ -161,7 +161,7 @@ def test_the_report_says_what_was_left_out(write, results):
     compared = compare_with_reference(ours, write(f"{LONG}W,heart,brain,9\nW,<007>,brain,9\n"))
     write_artefact(compared, results.folder / "references/old.nc")
     write_csv(marked(comparison_errors(compared), compared), results.folder / "references/old.csv")
-    page = paper.references(results)
+    page = paper_claims.references(results)
     assert "only in the table: &lt;007&gt;" in page
     assert "Nodes, only in the results: Eye" in page
     assert "over pairs of systems" in page
@@ -178,4 +178,4 @@ def test_a_stored_comparison_of_the_first_release_is_one_by_node():
 def test_claims_without_numbers_are_reported_without_a_warning(results):
     chance = method_and_chance(CLAIMS, {}, {"hann": {}, "none": {}})
     write_csv(judge(CLAIMS, {}, set()).join(chance), results.folder / "claims.csv")
-    assert "8 not run, 2 data not public" in paper.claims(results)
+    assert "8 not run, 2 data not public" in paper_claims.claims(results)

@@ -11,8 +11,8 @@ from helpers import COHORT_STEPS, NIGHT_STEPS, configure, feature_study, run_ste
 from tdsflow import InputError
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.files import read_csv
-from tdsflow.report.recordings import quality
 from tdsflow.report.results import Results
+from tdsflow.report.sections.night_list import quality
 
 SETTINGS = {
     "significance": {"surrogates": 0},

@@ -8,10 +8,11 @@ import pandas as pd
 from helpers import ROOT, strength_result
 
 from tdsflow.core.files import write_csv
-from tdsflow.report import explorer_data, findings, glance
-from tdsflow.report.night import refusal
+from tdsflow.report import explorer_data
+from tdsflow.report.night_page import refusal
 from tdsflow.report.page import link_pages, sibling, write_page
 from tdsflow.report.results import Results
+from tdsflow.report.sections import findings, glance
 
 TEMPLATE = ROOT / "notebooks/page.html"
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from scipy.stats import binomtest
 
-from tdsflow.report.cardiorespiratory import _against_wake, _sign_p, heart_and_breathing
 from tdsflow.report.results import Results
+from tdsflow.report.sections.heart_and_breathing import _against_wake, _sign_p, heart_and_breathing
 
 AS_CLAIMED = {"wake": 2, "light": 4, "deep": 6, "rem": 1}
 

@@ -11,10 +11,10 @@ import xarray as xr
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.core.provenance import provenance
 from tdsflow.figures.parts.words import WORDS, words
-from tdsflow.report import contrasts, network, network_summary
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.prose import p_value, rounded
 from tdsflow.report.results import Results
+from tdsflow.report.sections import contrast_results, graph_structure, network_summary
 
 
 def test_names_without_words_of_their_own_still_read_and_no_two_read_alike():
@@ -57,13 +57,13 @@ def results(tmp_path):
 
 def test_the_summary_counts_each_subject_once_and_uses_no_internal_name(results):
     assert "on average 6.0 in wake" in network_summary.found(results)
-    shown = network.structure(results)
+    shown = graph_structure.structure(results)
     assert "debiased weighted phase lag index" in shown
     assert "_" not in shown
 
 
 def test_every_night_is_reached_whatever_its_name(results):
-    page = network.nights(results)
+    page = graph_structure.nights(results)
     assert len(re.findall(r'href="recordings/[^"]+/report.html"', page)) == 4
     assert 'href="recordings/%3Cd%3E%20%231/network/night.png"' in page
     assert "<d>" not in page
@@ -89,7 +89,7 @@ def test_contrasts_of_measures_name_each_by_its_own_registry(results):
         }
     ).assign(contrast="old", stage="rem", effect="age", estimate=1, low=0, high=2, p=0.01, q=0.02)
     table.to_csv(results.folder / "network/contrasts.csv", index=False)
-    page = contrasts.of_measures(results)
+    page = contrast_results.of_measures(results)
     assert "number of links, by efficiency-cost optimisation" in page
     assert "SD of beat intervals (SDNN, ms): beat intervals" in page
     assert "&lt; 0.001" in page

@@ -11,8 +11,8 @@ from tdsflow.cohort.contrasts import answers
 from tdsflow.cohort.questions import Contrast
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.figures.contrast_plots import plot_differences
-from tdsflow.report.contrasts import of_links
 from tdsflow.report.results import Results
+from tdsflow.report.sections.contrast_results import of_links
 
 SICK = "<b>$sick"
 QUESTION = {"model": "group + `Age (years)`", "term": "group", "permutations": 500}

@@ -6,7 +6,7 @@ from tdsflow.cohort.summary import facts_of_links, facts_of_signals, facts_of_sl
 from tdsflow.core.provenance import source_name
 from tdsflow.figures.recording_set import save_recording_figures
 from tdsflow.pipeline.night import Night
-from tdsflow.report.night import Shown, body
+from tdsflow.report.night_page import Shown, body
 from tdsflow.timedelay.result import combine
 
 

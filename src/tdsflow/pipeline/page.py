@@ -5,7 +5,7 @@ from pathlib import Path
 from tdsflow.errors import InputError
 from tdsflow.pipeline import figures
 from tdsflow.pipeline.night import Night
-from tdsflow.report.night import refusal
+from tdsflow.report.night_page import refusal
 from tdsflow.report.page import write_page
 
 _TO_COHORT = '<a href="../../report.html">The cohort</a>'

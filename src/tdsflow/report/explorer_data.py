@@ -17,7 +17,7 @@ from tdsflow.core.arrays import Array, runs
 from tdsflow.core.provenance import is_simulated
 from tdsflow.figures.parts.conventions import GREY, PALETTE, SYSTEM_COLOURS, stages_top_down
 from tdsflow.figures.parts.words import stage_words
-from tdsflow.report.links import page_of
+from tdsflow.report.link_wording import page_of
 from tdsflow.timedelay.enough import countable, least_verdicts_of
 from tdsflow.timedelay.links import link_pairs, upper
 

@@ -13,7 +13,7 @@ from tdsflow.core.files import read_csv
 from tdsflow.features.taper import taper_doubt
 from tdsflow.parameters import BASHAN_CAVEAT
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph, picture, table
-from tdsflow.report.links import link_to
+from tdsflow.report.link_wording import link_to
 
 _MOST_NAMED = 5
 _OF_A_LINK = ("id", "stage", "source", "target", "strength", "n_windows", "p", "q", "scope")

@@ -13,7 +13,7 @@ from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer
 from tdsflow.report.explorer_data import of_cohort
 from tdsflow.report.html import Html, element, folded, joined, paragraph
-from tdsflow.report.links import worded_links
+from tdsflow.report.link_wording import worded_links
 from tdsflow.report.page import sibling
 from tdsflow.report.prose import p_value
 from tdsflow.report.results import Results

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from tdsflow.report import cohort_methods, night_methods
-from tdsflow.report.citations import with_references
 from tdsflow.report.html import Html
-from tdsflow.report.night_methods import Made, Row
 from tdsflow.report.prose import counted, listed, span
+from tdsflow.report.sections.methods import cohort_methods, night_methods
+from tdsflow.report.sections.methods.citations import with_references
+from tdsflow.report.sections.methods.night_methods import Made, Row
 from tdsflow.version import __version__
 
 _MOST_VARIANTS = 4

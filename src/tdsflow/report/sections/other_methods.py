@@ -7,11 +7,11 @@ import pandas as pd
 from tdsflow.core.artefacts import read_attributes
 from tdsflow.core.provenance import recall
 from tdsflow.figures.parts.words import title, value_words, words
-from tdsflow.report.comparison_summary import options_in_words
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.html import Html, folded, joined, paragraph, picture, table
 from tdsflow.report.prose import listed, rounded
 from tdsflow.report.results import Results
+from tdsflow.report.sections.comparison_summary import options_in_words
 from tdsflow.validation.truth_scores import with_transforms_named
 
 _MEGABYTES = 3

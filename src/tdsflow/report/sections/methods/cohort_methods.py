@@ -9,9 +9,9 @@ from pathlib import Path
 from tdsflow.core.artefacts import opened
 from tdsflow.core.files import read_csv
 from tdsflow.core.provenance import recall
-from tdsflow.report.contrasts import design_words
-from tdsflow.report.night_methods import Row
 from tdsflow.report.prose import counted, listed
+from tdsflow.report.sections.contrast_results import design_words
+from tdsflow.report.sections.methods.night_methods import Row
 from tdsflow.timedelay.events import ANY
 
 _LIMITS = {

@@ -9,11 +9,11 @@ import xarray as xr
 from tdsflow.cohort.sheet import EVERYONE
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.figures.parts.words import stage_words
-from tdsflow.report import contrasts
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
-from tdsflow.report.links import link_to
+from tdsflow.report.link_wording import link_to
 from tdsflow.report.prose import counted, listed, p_value
 from tdsflow.report.results import Results
+from tdsflow.report.sections import contrast_results
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import link_table
@@ -37,7 +37,7 @@ def of_cohort(results: Results) -> Html:
         for scope, own in links.groupby("scope")
     ]
     sentences += [_strongest(links), _lag_zero(links), _tested(results)]
-    sentences += contrasts.findings(results)
+    sentences += contrast_results.findings(results)
     return _shown(sentences, results.simulated)
 
 

@@ -9,12 +9,13 @@ from tdsflow.cohort.pooling import stage_means
 from tdsflow.core.artefacts import read_attributes
 from tdsflow.core.provenance import recall
 from tdsflow.figures.parts.words import stage_words, words
-from tdsflow.report import cohort_methods, contrasts, forests, shared_states
-from tdsflow.report.citations import with_references
-from tdsflow.report.comparison_summary import options_in_words
 from tdsflow.report.html import Html, bullets
 from tdsflow.report.prose import counted, listed, rounded
 from tdsflow.report.results import Results
+from tdsflow.report.sections import common_states, contrast_results, forest_results
+from tdsflow.report.sections.comparison_summary import options_in_words
+from tdsflow.report.sections.methods import cohort_methods
+from tdsflow.report.sections.methods.citations import with_references
 
 _ALPHA = 0.05  # of `network.transitions`, which gives a time only below it
 
@@ -25,10 +26,10 @@ def found(results: Results) -> Html:
     if results.analysed:
         table = results.read("network/measures.csv")
         said += [*_of_graphs(table), *_of_changes(results), *_of_states(table)]
-        said += shared_states.findings(results)
+        said += common_states.findings(results)
     said += _of_beats(results.read("network/descriptors.csv"))
-    said += forests.findings(results)
-    said += contrasts.findings(results, "network/")
+    said += forest_results.findings(results)
+    said += contrast_results.findings(results, "network/")
     return bullets(said or ["The recordings are too short for a summary by stage."])
 
 
@@ -102,9 +103,9 @@ def methods(results: Results) -> Html:
     """What this target adds to the methods in report.html."""
     return with_references(
         _graph_methods(results) if results.analysed else [],
-        shared_states.methods(results),
+        common_states.methods(results),
         _descriptor_methods(results),
-        forests.methods(results),
+        forest_results.methods(results),
         cohort_methods.contrasts(results.folder / "network"),
     )
 

@@ -6,10 +6,10 @@ import pandas as pd
 
 from tdsflow.cohort.quality import excluded_table, sleep_table
 from tdsflow.cohort.summary import Row
-from tdsflow.report import glance
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
-from tdsflow.report.links import link_to
+from tdsflow.report.link_wording import link_to
 from tdsflow.report.results import Results
+from tdsflow.report.sections import glance
 from tdsflow.scoring.statistics import event_rate_names
 
 _MOST_UNFOLDED = 12

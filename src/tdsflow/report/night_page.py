@@ -9,16 +9,16 @@ import xarray as xr
 from tdsflow.cohort.summary import Row
 from tdsflow.core.arrays import runs
 from tdsflow.figures.parts.words import stage_words
-from tdsflow.report import findings
 from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer
 from tdsflow.report.explorer_data import of_night
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph, picture, table
-from tdsflow.report.links import worded_links
-from tdsflow.report.paragraph import methods_paragraph
+from tdsflow.report.link_wording import worded_links
 from tdsflow.report.prose import counted, listed
-from tdsflow.report.recordings import notes_of, sleep_headings
 from tdsflow.report.results import SIMULATED
+from tdsflow.report.sections import findings
+from tdsflow.report.sections.methods.methods_paragraph import methods_paragraph
+from tdsflow.report.sections.night_list import notes_of, sleep_headings
 from tdsflow.scoring.staging import ALL
 from tdsflow.significance.table import significance_table
 from tdsflow.timedelay.summary import lag_zero_note, stage_summary

@@ -8,8 +8,8 @@ import pandas as pd
 from tdsflow.parameters import Parameters
 from tdsflow.physionet import icare, ucddb
 from tdsflow.report.html import Html, bullets, element, folded, table
-from tdsflow.report.paragraph import methods_paragraph
 from tdsflow.report.results import Results
+from tdsflow.report.sections.methods.methods_paragraph import methods_paragraph
 from tdsflow.version import __version__
 
 _MOST_CHECKSUMS = 100

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tdsflow.cohort.summary import Row
 from tdsflow.report.html import Html, element, joined, paragraph
-from tdsflow.report.links import link_to
+from tdsflow.report.link_wording import link_to
 from tdsflow.report.prose import counted, listed
 from tdsflow.report.results import Results
 from tdsflow.scoring.staging import ALL

@@ -8,7 +8,7 @@ from tdsflow.core.provenance import recall
 from tdsflow.figures.parts.words import capital, stage_words, title, words
 from tdsflow.report.gallery import Gallery, file_link
 from tdsflow.report.html import Html, element, folded, joined, paragraph
-from tdsflow.report.links import link_to
+from tdsflow.report.link_wording import link_to
 from tdsflow.report.prose import p_value, rounded
 from tdsflow.report.results import Results
 

@@ -7,11 +7,11 @@ import pandas as pd
 from tdsflow.core.artefacts import read_attributes
 from tdsflow.core.provenance import recall
 from tdsflow.figures.parts.words import value_words, words
-from tdsflow.report import comparison_signals
-from tdsflow.report.citations import with_references
 from tdsflow.report.html import Html, bullets
 from tdsflow.report.prose import counted, listed, span
 from tdsflow.report.results import Results
+from tdsflow.report.sections import raw_bands
+from tdsflow.report.sections.methods.citations import with_references
 from tdsflow.validation.truth_scores import with_transforms_named
 
 
@@ -110,7 +110,7 @@ def methods(results: Results) -> Html:
             f"Each value was taken as its excess over {counted(used['n_surrogates'], 'surrogate')} "
             "of the same stage, and averaged over subjects.",
             "Methods were compared by Spearman's correlation over links." * (len(names) > 1),
-            *comparison_signals.methods(results),
+            *raw_bands.methods(results),
         ],
         [
             f"Each method was scored by its ROC area for finding the links of simulated systems "

@@ -11,12 +11,12 @@ from tdsflow.core.arrays import mean_of_valid
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.provenance import recall
 from tdsflow.figures.parts.words import capital, stage_words, title, words
-from tdsflow.report.contrasts import most_significant, questions, result_table
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
-from tdsflow.report.links import link_to
+from tdsflow.report.link_wording import link_to
 from tdsflow.report.prose import counted, listed, rounded
 from tdsflow.report.results import Results
+from tdsflow.report.sections.contrast_results import most_significant, questions, result_table
 
 _FOLDER = "compare/signals/"
 _MEGABYTES = 2

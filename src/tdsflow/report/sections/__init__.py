@@ -1,0 +1,1 @@
+"""The sections that the notebooks put into a report."""
