@@ -6,8 +6,8 @@
 import numpy as np
 import pandas as pd
 
-from tdsflow.cohort.forests import tell_apart
-from tdsflow.cohort.stage_differences import follows_amount
+from tdsflow.inference.stages.forests import tell_apart
+from tdsflow.inference.stages.stage_differences import follows_amount
 
 SUBJECTS = 25
 TRIALS = 200

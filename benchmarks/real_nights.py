@@ -12,12 +12,12 @@ import xarray as xr
 from tabulate import tabulate
 
 import tdsflow
-from tdsflow.cohort.group import group_strength
-from tdsflow.cohort.sheet import Sample
-from tdsflow.cohort.stage_tests import stage_tests
 from tdsflow.core.arrays import mean_of_valid
 from tdsflow.figures.parts.style import save
+from tdsflow.inference.group_means import group_strength
+from tdsflow.inference.stages.stage_tests import stage_tests
 from tdsflow.parameters import Parameters
+from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.scopes import scopes
 from tdsflow.timedelay.stability import compute_stability

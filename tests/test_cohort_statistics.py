@@ -10,20 +10,20 @@ import xarray as xr
 from helpers import strength_result
 from statsmodels.stats.multitest import multipletests
 
-from tdsflow.cohort.group import group_strength
-from tdsflow.cohort.matching import matched_windows
-from tdsflow.cohort.mean_interval import mean_interval
-from tdsflow.cohort.paired import holm, signed_rank_p
-from tdsflow.cohort.pooling import stage_means, subject_mean
-from tdsflow.cohort.repeatability import repeatability
-from tdsflow.cohort.sheet import Sample
-from tdsflow.cohort.stage_tests import compare, stage_tests, tally
 from tdsflow.core.provenance import is_simulated, provenance
 from tdsflow.figures.dynamics_plots import plot_transitions
+from tdsflow.inference.group_means import group_strength
+from tdsflow.inference.mean_interval import mean_interval
+from tdsflow.inference.pooling import stage_means, subject_mean
+from tdsflow.inference.repeatability import repeatability
+from tdsflow.inference.stages.matched_windows import matched_windows
+from tdsflow.inference.stages.paired import holm, signed_rank_p
+from tdsflow.inference.stages.stage_tests import compare, stage_tests, tally
 from tdsflow.network.distances import icc
 from tdsflow.network.transitions import around_transitions, reorganisation
 from tdsflow.significance.bounds import share_interval, student_factor
 from tdsflow.significance.uncertainty import strength_interval, typical_delay
+from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.strength import compute_strength
 

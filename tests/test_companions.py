@@ -11,8 +11,8 @@ import wfdb
 from scipy.io import loadmat, savemat
 
 from tdsflow import read_hypnogram
-from tdsflow.pipeline.features import recording_of
 from tdsflow.recordings.companions import files_read
+from tdsflow.study.steps.night.find_features import recording_of
 
 WATCHERS = []
 sys.addaudithook(

@@ -5,14 +5,14 @@ import xarray as xr
 from helpers import ROOT, coupled, strength_result
 
 import tdsflow
-from tdsflow.cohort.pooling import subject_mean
-from tdsflow.cohort.sheet import Sample
 from tdsflow.core.provenance import recall
 from tdsflow.coupling.registry import ESTIMATORS
+from tdsflow.inference.pooling import subject_mean
 from tdsflow.parameters import Parameters, resolve
-from tdsflow.pipeline.features import features_of
 from tdsflow.simulate.systems import SYSTEMS, Trial, simulate_system
-from tdsflow.source import Source
+from tdsflow.study.sheet import Sample
+from tdsflow.study.source import Source
+from tdsflow.study.steps.night.find_features import features_of
 from tdsflow.timedelay.links import upper
 from tdsflow.validation.claims import read_claims
 from tdsflow.validation.known_truth import known_truth, score

@@ -7,11 +7,11 @@ import pytest
 import tdsflow
 from tdsflow import InputError
 from tdsflow.parameters import Parameters
-from tdsflow.pipeline import features
-from tdsflow.pipeline.foresight import check_all_stages
-from tdsflow.pipeline.night import Choices, Night
 from tdsflow.recordings.model import Channel, Recording
-from tdsflow.source import Source
+from tdsflow.study.source import Source
+from tdsflow.study.steps.night import find_features
+from tdsflow.study.steps.night.foresight import check_all_stages
+from tdsflow.study.steps.night.night_folder import Choices, Night
 
 
 class SampleReadError(Exception):
@@ -31,7 +31,7 @@ FIRST = {"E0": "eeg"}
 
 @pytest.fixture
 def night_with(tmp_path, monkeypatch):
-    monkeypatch.setattr(features, "recording_of", lambda *_: RECORDING)
+    monkeypatch.setattr(find_features, "recording_of", lambda *_: RECORDING)
     return lambda **given: Night(tmp_path, Choices(**{"source": SOURCE} | given), 1)
 
 
@@ -54,22 +54,22 @@ def night_with(tmp_path, monkeypatch):
 )
 def test_a_run_is_refused_from_the_header(night_with, given, message):
     with pytest.raises(InputError, match=message):
-        features.run(night_with(**{"montage": FIRST} | given), check_all_stages)
+        find_features.run(night_with(**{"montage": FIRST} | given), check_all_stages)
 
 
 @pytest.mark.filterwarnings("ignore::tdsflow.TdsflowWarning")
 def test_a_hypnogram_that_misses_the_recording(night_with, write):
     source = Source(recording="big.edf", hypnogram=str(write("W\nN2\n", "h.txt")), offset=50_000)
     with pytest.raises(InputError, match="scores no part"):
-        features.run(night_with(source=source, montage=FIRST), check_all_stages)
+        find_features.run(night_with(source=source, montage=FIRST), check_all_stages)
 
 
 def test_a_job_is_refused_only_by_the_windows_that_it_is_told(night_with):
     with pytest.raises(InputError, match="718,780,500 link windows"):
-        features.run(night_with(montage=EEG, windows=(60, 30)))
+        find_features.run(night_with(montage=EEG, windows=(60, 30)))
     for windows in ((120, 60), None):
         with pytest.raises(SampleReadError):
-            features.run(night_with(montage=EEG, windows=windows))
+            find_features.run(night_with(montage=EEG, windows=windows))
 
 
 def test_features_alone_know_no_limit_on_links():

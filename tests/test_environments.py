@@ -67,7 +67,7 @@ def test_a_rules_environment_holds_what_it_imports_at_the_locks_versions(plan, e
     held = {pin.partition("==")[0] for pin in pins(environment)}
     task = TASKS[step](plan, Job(step, "demo" if step != "reference" else "study", NIGHT, "old"))
     modules = ["tdsflow.workflow.order", "tdsflow.study.steps.perform", task.module]
-    modules += ["tdsflow.pipeline.night"] if task.of_night else []
+    modules += ["tdsflow.study.steps.night.night_folder"] if task.of_night else []
     needed = {name for own in modules for name in imported_at_start(file_of(own), set())}
     assert {n for n in needed if not held & set(map(canonicalize_name, PROVIDERS[n]))} == set()
 

@@ -6,13 +6,13 @@ import pytest
 from helpers import NIGHT_STEPS, configure, feature_study, run_steps
 from test_events import RUNS, N, night, rows, scoring, stability_of
 
-from tdsflow.cohort.event_options import EventOptions
-from tdsflow.cohort.events import COLUMNS, COURSE_COLUMNS, EventPool, _over_subjects
-from tdsflow.cohort.sheet import EVERYONE, Sample
 from tdsflow.core.files import read_csv
 from tdsflow.figures.event_plots import plot_events
+from tdsflow.inference.event_options import EventOptions
+from tdsflow.inference.event_pooling import COLUMNS, COURSE_COLUMNS, EventPool, _over_subjects
 from tdsflow.report.results import Results
 from tdsflow.report.sections.scored_events import section
+from tdsflow.study.sheet import EVERYONE, Sample
 
 LINK = "kind == 'apnoea' and stage == 'light' and source == 'a' and target == 'b'"
 

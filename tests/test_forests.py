@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from tdsflow.cohort.forest_tables import forest_tables, of_descriptors, of_links
-from tdsflow.cohort.forests import tell_apart
-from tdsflow.cohort.sheet import Sample
+from tdsflow.inference.stages.forest_tables import forest_tables, of_descriptors, of_links
+from tdsflow.inference.stages.forests import tell_apart
+from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.links import to_matrix
 
 TREES = 15

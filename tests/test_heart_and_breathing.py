@@ -19,9 +19,10 @@ from tdsflow.descriptors.synchronisation import Screen
 from tdsflow.descriptors.table import BEATS, describe_night, resting_on
 from tdsflow.errors import InputError, TdsflowWarning, already_warned
 from tdsflow.parameters import Parameters
-from tdsflow.pipeline import descriptors, features
-from tdsflow.pipeline.night import Choices, Night
-from tdsflow.source import Source
+from tdsflow.study.source import Source
+from tdsflow.study.steps.network import describe_nodes
+from tdsflow.study.steps.night import find_features
+from tdsflow.study.steps.night.night_folder import Choices, Night
 
 OPTIONS = HeartAndBreathing()
 MEASURES = list(cardiorespiratory.ENTRIES)
@@ -234,8 +235,8 @@ def test_ranges_must_rise(given):
 def stage_run(folder, montage, **source):
     night = Night(folder, Choices(source=Source(**source), montage=montage), 1)
     with already_warned():
-        features.run(night)
-        descriptors.run(night, DescriptorOptions(measures=["hrv_time", *MEASURES]), folder / "d")
+        find_features.run(night)
+        describe_nodes.run(night, DescriptorOptions(measures=["hrv_time", *MEASURES]), folder / "d")
     return read_csv(folder / "descriptors.csv").set_index("descriptor")["value"]
 
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning, read_hypnogram
-from tdsflow.pipeline.hypnogram import hypnogram_of
-from tdsflow.source import Source
+from tdsflow.study.source import Source
+from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 
 STAGES = ["wake", "wake", "N1", "N2", "N3", "rem"]
 LETTERS = ["W", "W", "N1", "N2", "N3", "R"]

@@ -10,8 +10,6 @@ import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import tdsflow
-from tdsflow.cohort.group import group_strength
-from tdsflow.cohort.sheet import Sample
 from tdsflow.core.files import read_csv
 from tdsflow.figures.group_set import save_group_figures
 from tdsflow.figures.networks.block_matrix import plot_split_matrix
@@ -19,7 +17,9 @@ from tdsflow.figures.networks.profiles import plot_stage_means
 from tdsflow.figures.networks.scalp import electrodes, plot_scalp, scalp_table
 from tdsflow.figures.networks.system_graph import plot_links, plot_systems, systems_table
 from tdsflow.figures.parts.style import save
+from tdsflow.inference.group_means import group_strength
 from tdsflow.parameters import BANDS
+from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.links import MATRIX, link_table, to_matrix
 
 SITES = ["C3", "C4", "O1", "O2", "F3", "F4", "Fp1", "Fp2", "F7", "F8", "T3", "T4", "T5", "T6"]

@@ -7,11 +7,11 @@ from helpers import ROOT
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.cohort.group import group_strength
-from tdsflow.cohort.sheet import Sample
 from tdsflow.features.taper import check_one_taper
 from tdsflow.figures.networks.block_matrix import plot_split_matrix
+from tdsflow.inference.group_means import group_strength
 from tdsflow.parameters import resolve
+from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.links import link_table, upper
 from tdsflow.timedelay.stability import compute_stability

@@ -12,9 +12,9 @@ from statsmodels.stats.multitest import multipletests
 
 import tdsflow
 from benchmarks.calibration.contrasts import Scene, cohort, rejections
-from tdsflow.inference.fit import fit
 from tdsflow.inference.measure_model import measure_model
-from tdsflow.inference.permutation import _projections, normal_score, scores
+from tdsflow.inference.models.fit import fit
+from tdsflow.inference.models.permutation import _projections, normal_score, scores
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*left out, since too few")
 FORMULA = "group + age + sex"

@@ -7,7 +7,7 @@ from test_link_model import level, plain
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.inference.formula import formula_columns, parse
+from tdsflow.inference.models.formula import formula_columns, parse
 
 COLUMNS = ["group", "age", "Age (years)", "Na+", "a", "b", "c", "a:b c"]
 LINKS, SUBJECTS, _ = plain(nodes=3)

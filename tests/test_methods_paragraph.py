@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 import tdsflow
-from tdsflow.cohort.exclusions import Exclusions
-from tdsflow.cohort.summary import facts_of_files, verdict
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.parameters import Parameters
+from tdsflow.records.facts import facts_of_files, verdict
 from tdsflow.report.sections.methods.methods_paragraph import methods_paragraph
+from tdsflow.study.exclusions import Exclusions
 
 OLD = Path(__file__).parent / "format1"
 

@@ -12,7 +12,7 @@ from statsmodels.stats.anova import anova_lm
 
 import tdsflow
 from tdsflow import InputError, network_graph, network_measures
-from tdsflow.cohort.repeatability import repeatability
+from tdsflow.inference.repeatability import repeatability
 from tdsflow.network.distances import DISTANCES, icc
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.thresholds import THRESHOLDS

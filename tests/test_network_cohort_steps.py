@@ -8,9 +8,9 @@ import pytest
 from helpers import coupled
 
 import tdsflow
-from tdsflow.cohort import forest_tables
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.core.files import read_csv
+from tdsflow.inference.stages import forest_tables
 from tdsflow.network.sequence import sequence_rows
 from tdsflow.network.weights import stage_weights
 from tdsflow.report.results import Results

@@ -9,16 +9,16 @@ import xarray as xr
 from helpers import strength_result
 
 from tdsflow import InputError, read_hypnogram
-from tdsflow.cohort.column_names import new_name
-from tdsflow.cohort.exclusions import Exclusions
-from tdsflow.cohort.export import subject_tables
-from tdsflow.cohort.quality import sleep_of_nights
-from tdsflow.cohort.selection import without_nodes
-from tdsflow.cohort.summary import check_usable, verdict
+from tdsflow.records.facts import check_usable, verdict
+from tdsflow.records.quality_tables import sleep_of_nights
 from tdsflow.scoring.events import Events, event_variables
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.statistics import sleep_statistics
 from tdsflow.scoring.stored import stored_hypnogram, with_hypnogram
+from tdsflow.study.column_names import new_name
+from tdsflow.study.exclusions import Exclusions
+from tdsflow.study.node_removal import without_nodes
+from tdsflow.study.subject_export import subject_tables
 from tdsflow.timedelay.links import MATRIX, to_matrix
 
 NIGHT = [

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import tdsflow
-from tdsflow.cohort.sheet import Sample
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.coupling import blockwise
 from tdsflow.coupling.registry import ESTIMATORS
@@ -16,6 +15,7 @@ from tdsflow.parameters import resolve
 from tdsflow.recordings.model import Channel, Recording, channel_of
 from tdsflow.scoring.events import Events
 from tdsflow.study.analysed import Analysed
+from tdsflow.study.sheet import Sample
 from tdsflow.study.steps.compare.signal_nights import SignalNights
 from tdsflow.validation.signal_methods import measures_of, on_signals, signal_table
 from tdsflow.validation.signal_options import Signals

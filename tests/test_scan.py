@@ -7,9 +7,9 @@ from helpers import QUIET, edf_bytes
 
 import tdsflow
 from tdsflow.cli.main import main
-from tdsflow.cohort.sheet import read_sheet
 from tdsflow.features.kinds import KINDS
 from tdsflow.features.montage.assignment import load_montage
+from tdsflow.study.sheet import read_sheet
 from tdsflow.workflow.scaffold import make_study
 
 SHEET = Path("config/recordings.tsv")

@@ -8,13 +8,13 @@ import pytest
 import xarray as xr
 from sklearn.metrics import adjusted_rand_score
 
-from tdsflow.cohort.measure_repeatability import measure_repeatability
-from tdsflow.cohort.shared_states import shared_states
-from tdsflow.cohort.sheet import Sample
 from tdsflow.errors import InputError
+from tdsflow.inference.measure_repeatability import measure_repeatability
+from tdsflow.inference.shared_states import shared_states
 from tdsflow.network.options import NetworkOptions
 from tdsflow.scoring.staging import LEFT_OUT
 from tdsflow.study.config.network import Network
+from tdsflow.study.sheet import Sample
 
 NODES = "abcdef"
 # Only the links of `a` tell the third state from the second.

@@ -9,15 +9,15 @@ import pytest
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.cohort.contrasts import night_table
-from tdsflow.cohort.doubts import doubts
-from tdsflow.cohort.group import group_strength
-from tdsflow.cohort.participants import read_participants
-from tdsflow.cohort.sheet import read_sheet
-from tdsflow.cohort.summary import check_usable, facts_of_signals
+from tdsflow.inference.group_means import group_strength
 from tdsflow.parameters import resolve
-from tdsflow.pipeline.features import features_of
-from tdsflow.source import Source
+from tdsflow.records.facts import check_usable, facts_of_signals
+from tdsflow.records.slips import doubts
+from tdsflow.study.answers import night_table
+from tdsflow.study.scan.participants import read_participants
+from tdsflow.study.sheet import read_sheet
+from tdsflow.study.source import Source
+from tdsflow.study.steps.night.find_features import features_of
 
 
 @pytest.fixture(autouse=True)

@@ -8,8 +8,8 @@ import xarray as xr
 from helpers import ROOT, coupled, strength_result
 
 from tdsflow import InputError, load_features
-from tdsflow.cohort.sheet import Sample, read_sheet
 from tdsflow.core.provenance import provenance
+from tdsflow.study.sheet import Sample, read_sheet
 from tdsflow.validation import agreement
 from tdsflow.validation.claims import judge, method_and_chance, read_claims
 from tdsflow.validation.reference import absolute_errors, compare_with_reference

@@ -10,8 +10,8 @@ import tdsflow
 from tdsflow import TdsflowWarning
 from tdsflow.features.taper import taper_of, under_taper
 from tdsflow.parameters import BANDS, resolve
-from tdsflow.pipeline.features import features_of
-from tdsflow.source import Source
+from tdsflow.study.source import Source
+from tdsflow.study.steps.night.find_features import features_of
 from tdsflow.timedelay.links import upper
 
 

@@ -15,9 +15,9 @@ from helpers import edf_bytes
 
 from tdsflow import InputError
 from tdsflow.parameters import Parameters
-from tdsflow.pipeline.features import features_of
-from tdsflow.pipeline.hypnogram import hypnogram_of
-from tdsflow.source import Source
+from tdsflow.study.source import Source
+from tdsflow.study.steps.night.find_features import features_of
+from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 CASES = {  # the file at fault, and the row that leads to it

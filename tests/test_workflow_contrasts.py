@@ -7,12 +7,12 @@ import statsmodels.formula.api as smf
 from helpers import NIGHT_STEPS, configure, coupled, feature_study, run_steps, snakemake
 
 import tdsflow
-from tdsflow.cohort.contrasts import answers
-from tdsflow.cohort.questions import Contrast
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.figures.contrast_plots import plot_differences
 from tdsflow.report.results import Results
 from tdsflow.report.sections.contrast_results import of_links
+from tdsflow.study.answers import answers
+from tdsflow.study.config.questions import Contrast
 
 SICK = "<b>$sick"
 QUESTION = {"model": "group + `Age (years)`", "term": "group", "permutations": 500}

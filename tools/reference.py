@@ -10,11 +10,11 @@ import yaml
 from pydantic import BaseModel
 
 import tdsflow
-from tdsflow.cohort.sheet import COLUMNS, Sample
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.features.montage.assignment import Entry
 from tdsflow.parameters import Parameters
 from tdsflow.study.config.model import Config, Reference, Siesta
+from tdsflow.study.sheet import COLUMNS, Sample
 from tdsflow.validation.signal_options import Signals
 
 ROOT = Path(__file__).parents[1]

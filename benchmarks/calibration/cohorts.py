@@ -16,9 +16,9 @@ from benchmarks.calibration.scenes import (
     real_features,
     real_stages,
 )
-from tdsflow.cohort.mean_interval import mean_interval
-from tdsflow.cohort.stage_tests import Tally, compare, tally
 from tdsflow.core.arrays import Array
+from tdsflow.inference.mean_interval import mean_interval
+from tdsflow.inference.stages.stage_tests import Tally, compare, tally
 from tdsflow.network.transitions import reorganisation
 from tdsflow.parameters import Parameters, least_verdicts
 from tdsflow.timedelay.links import upper

@@ -6,7 +6,7 @@ from pathlib import Path
 ROOT = Path(str(workflow.current_basedir)).absolute().parents[1]
 runpy.run_path(str(ROOT / "workflow/scripts/library.py"))  # a checkout runs its own library
 
-from tdsflow.cohort.sheet import ID_PATTERN
+from tdsflow.study.sheet import ID_PATTERN
 from tdsflow.study.jobs import is_for
 from tdsflow.study.plan import Plan
 from tdsflow.core.terminal import reporting

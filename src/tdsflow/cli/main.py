@@ -105,7 +105,7 @@ def scan(
 ) -> None:
     """In a study folder: list the recordings of FOLDER in the sheet, and propose a montage."""
     from tdsflow.cli.scan import scan_folders
-    from tdsflow.cohort.scan import Choices
+    from tdsflow.study.scan.scanner import Choices
 
     click.echo(
         scan_folders(folders, Choices(coding, stage_column, epoch, hypnograms, participants))

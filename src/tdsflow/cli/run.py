@@ -13,13 +13,13 @@ from tdsflow.core.files import write_csv, write_text
 from tdsflow.core.provenance import is_simulated
 from tdsflow.errors import InputError, already_warned, lookup, warn
 from tdsflow.parameters import BASHAN_CAVEAT, resolve
-from tdsflow.pipeline import whole
-from tdsflow.pipeline.hypnogram import hypnogram_of
-from tdsflow.pipeline.night import Choices, Night
 from tdsflow.recordings.companions import files_read
 from tdsflow.significance.pvalues import Draws
 from tdsflow.significance.surrogates import NULLS
-from tdsflow.source import Source
+from tdsflow.study.source import Source
+from tdsflow.study.steps.night import all_stages
+from tdsflow.study.steps.night.night_folder import Choices, Night
+from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 from tdsflow.timedelay.summary import lag_zero_note, stage_summary
 from tdsflow.timedelay.table import links_of
 from tdsflow.workflow.scaffold import workflow_root
@@ -65,7 +65,7 @@ def run_recording(
         return
     with replacing_run(out, inputs) as folder:
         night = Night(folder, choices, threads)
-        whole.run(night, workflow_root() / "notebooks/page.html")
+        all_stages.run(night, workflow_root() / "notebooks/page.html")
         result = night["significance" if surrogates else "strength"]
         write_csv(links_of(result), night.folder / "links.csv")  # now with p and q
         if source.montage is None and "montage" in night["features"].attrs:
@@ -79,7 +79,7 @@ def _run_beats(choices: Choices, out: Path, inputs: list[Path], threads: int | N
         cause = "it holds the links of another run, which would no longer fit its features"
         raise InputError(out, cause, "Give another --out")
     with replacing_run(out, inputs) as folder:
-        table = whole.run_beats(Night(folder, choices, threads))
+        table = all_stages.run_beats(Night(folder, choices, threads))
     shown = table[table["descriptor"].isin(_SHOWN_OF_BEATS)]
     if not shown.empty:
         by_stage = shown.pivot_table("value", "stage", "descriptor", sort=False)

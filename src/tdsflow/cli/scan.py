@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tdsflow.cohort.finding import Notes
-from tdsflow.cohort.scan import SHEET, Choices, Outcome, scan
 from tdsflow.errors import InputError
 from tdsflow.scoring.labels import coding_table
+from tdsflow.study.scan.finding import Notes
+from tdsflow.study.scan.scanner import SHEET, Choices, Outcome, scan
 from tdsflow.text.yaml_file import read_yaml
 
 _CONFIG = Path("config/config.yaml")

@@ -8,10 +8,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tdsflow.cohort.sheet import EVERYONE
 from tdsflow.figures.parts.conventions import GREY, RED
 from tdsflow.figures.parts.style import panels, say_empty, stage_colour, stage_label, titled
 from tdsflow.scoring.staging import ALL
+from tdsflow.study.sheet import EVERYONE
 from tdsflow.timedelay.events import ANY
 from tdsflow.timedelay.scopes import BETWEEN, WITHIN
 

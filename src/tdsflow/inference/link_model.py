@@ -7,13 +7,13 @@ import pandas as pd
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.inference.components import components
-from tdsflow.inference.design import design_of
-from tdsflow.inference.family import RESULTS, Family, Row, Tested, orders_for
-from tdsflow.inference.links import links_in
-from tdsflow.inference.nights import nights_of, require
-from tdsflow.inference.permutation import p_values
-from tdsflow.inference.stages import group_means, stages_of
+from tdsflow.inference.models.components import components
+from tdsflow.inference.models.design import design_of
+from tdsflow.inference.models.family import RESULTS, Family, Row, Tested, orders_for
+from tdsflow.inference.models.night_rows import nights_of, require
+from tdsflow.inference.models.permutation import p_values
+from tdsflow.inference.models.stage_rows import group_means, stages_of
+from tdsflow.inference.models.tested_links import links_in
 
 COLUMNS = ["level", "stage", "source", "target", *RESULTS, "component"]
 _SYSTEMS = ["source_system", "target_system"]

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tdsflow.inference.design import design_of
-from tdsflow.inference.family import RESULTS, Family, orders_for
-from tdsflow.inference.nights import nights_of, require, row_codes
-from tdsflow.inference.stages import stages_of
+from tdsflow.inference.models.design import design_of
+from tdsflow.inference.models.family import RESULTS, Family, orders_for
+from tdsflow.inference.models.night_rows import nights_of, require, row_codes
+from tdsflow.inference.models.stage_rows import stages_of
 
 
 def measure_model(

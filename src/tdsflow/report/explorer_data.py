@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.cohort.sheet import EVERYONE
-from tdsflow.cohort.summary import Row
 from tdsflow.core.arrays import Array, runs
 from tdsflow.core.provenance import is_simulated
 from tdsflow.figures.parts.conventions import GREY, PALETTE, SYSTEM_COLOURS, stages_top_down
 from tdsflow.figures.parts.words import stage_words
+from tdsflow.records.facts import Row
 from tdsflow.report.link_wording import page_of
+from tdsflow.study.sheet import EVERYONE
 from tdsflow.timedelay.enough import countable, least_verdicts_of
 from tdsflow.timedelay.links import link_pairs, upper
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from tdsflow.cohort.summary import Row
 from tdsflow.core.arrays import runs
 from tdsflow.figures.parts.words import stage_words
+from tdsflow.records.facts import Row
 from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer
 from tdsflow.report.explorer_data import of_night

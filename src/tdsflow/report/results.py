@@ -7,11 +7,11 @@ from typing import TypedDict
 
 import pandas as pd
 
-from tdsflow.cohort.doubts import doubts
-from tdsflow.cohort.summary import is_used
 from tdsflow.core.files import read_csv
 from tdsflow.features.taper import taper_doubt
 from tdsflow.parameters import BASHAN_CAVEAT
+from tdsflow.records.facts import is_used
+from tdsflow.records.slips import doubts
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph, picture, table
 from tdsflow.report.link_wording import link_to
 

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.cohort.pooling import subject_mean
-from tdsflow.cohort.selection import without_nodes
-from tdsflow.cohort.sheet import Sample
-from tdsflow.cohort.summary import Row, is_used
 from tdsflow.core.artefacts import read_artefact, read_attributes
 from tdsflow.core.provenance import is_simulated, provenance, recall
 from tdsflow.errors import InputError
+from tdsflow.inference.pooling import subject_mean
 from tdsflow.parameters import Parameters
 from tdsflow.physionet.ucddb import PAPER_RECORD
+from tdsflow.records.facts import Row, is_used
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stored import stored_hypnogram
+from tdsflow.study.node_removal import without_nodes
+from tdsflow.study.sheet import Sample
 
 _OF_A_SAMPLE = ("id", "subject", "group", "covariates")
 

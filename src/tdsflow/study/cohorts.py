@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from tdsflow.cohort.sheet import Sample, read_sheet
 from tdsflow.errors import InputError
 from tdsflow.parameters import Parameters, resolve
 from tdsflow.physionet import ucddb
 from tdsflow.simulate.cohort import demo_subject
 from tdsflow.study.config.model import Config, Siesta
+from tdsflow.study.sheet import Sample, read_sheet
 
 ICARE_PATIENT = "0306"
 ICARE_ID = f"icare{ICARE_PATIENT}"

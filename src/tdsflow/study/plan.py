@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from tdsflow.cohort.exclusions import COHORTS
-from tdsflow.cohort.questions import BUILT_IN
-from tdsflow.cohort.sheet import EVERYONE
 from tdsflow.errors import InputError
 from tdsflow.study.cohorts import Member, list_cohorts
 from tdsflow.study.config.model import load_config
 from tdsflow.study.config.names import check_names
+from tdsflow.study.config.questions import BUILT_IN
+from tdsflow.study.exclusions import COHORTS
 from tdsflow.study.jobs import Job
+from tdsflow.study.sheet import EVERYONE
 
 
 class Comparison(NamedTuple):
@@ -90,7 +90,7 @@ class Plan:
 
     def _check_contrasts(self) -> None:
         """A mistyped column is found before the first night is analysed."""
-        from tdsflow.inference.formula import formula_columns
+        from tdsflow.inference.models.formula import formula_columns
 
         members = self.cohorts["study"].values()
         columns = {name for member in members for name in member.sample.covariates}

@@ -7,10 +7,10 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from tdsflow.cohort.sheet import ID_PATTERN, PATH_COLUMNS
 from tdsflow.study.currency.ledger import Ledger
 from tdsflow.study.currency.receipts import receipt_path
 from tdsflow.study.jobs import Job, is_for
+from tdsflow.study.sheet import ID_PATTERN, PATH_COLUMNS
 from tdsflow.workflow.files_of_rules import Patterns, filled
 
 

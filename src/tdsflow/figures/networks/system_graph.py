@@ -20,7 +20,7 @@ from tdsflow.figures.parts.conventions import GREY, SYSTEM_COLOURS
 from tdsflow.figures.parts.journal_page import EDGE, ONE_COLUMN, SMALL, TWO_COLUMNS, Page, fitted
 from tdsflow.figures.parts.node_groups import bands_of, links_by_pair
 from tdsflow.figures.parts.style import heading, round_up, stages_with_data
-from tdsflow.inference.stages import Stage, group_means
+from tdsflow.inference.models.stage_rows import Stage, group_means
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper
 

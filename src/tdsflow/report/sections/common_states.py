@@ -3,10 +3,10 @@
 import pandas as pd
 import xarray as xr
 
-from tdsflow.cohort.pooling import stage_means
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.provenance import recall
 from tdsflow.figures.parts.words import capital, stage_words, title, words
+from tdsflow.inference.pooling import stage_means
 from tdsflow.report.gallery import Gallery
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
 from tdsflow.report.link_wording import link_to

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.cohort.sheet import EVERYONE
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.figures.parts.words import stage_words
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
@@ -15,6 +14,7 @@ from tdsflow.report.prose import counted, listed, p_value
 from tdsflow.report.results import Results
 from tdsflow.report.sections import contrast_results
 from tdsflow.scoring.staging import ALL
+from tdsflow.study.sheet import EVERYONE
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import link_table
 from tdsflow.timedelay.scopes import BETWEEN, WITHIN

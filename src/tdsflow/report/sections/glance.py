@@ -4,7 +4,7 @@ import bisect
 
 import pandas as pd
 
-from tdsflow.cohort.summary import Row
+from tdsflow.records.facts import Row
 from tdsflow.report.html import Html, element, joined, paragraph
 from tdsflow.report.link_wording import link_to
 from tdsflow.report.prose import counted, listed

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from tdsflow.cohort.pooling import stage_means
 from tdsflow.core.artefacts import opened
 from tdsflow.core.provenance import recall
 from tdsflow.figures.parts.words import capital, stage_words, title, words
+from tdsflow.inference.pooling import stage_means
 from tdsflow.report.gallery import Gallery, file_link
 from tdsflow.report.html import Html, element, folded, joined, paragraph
 from tdsflow.report.link_wording import link_to

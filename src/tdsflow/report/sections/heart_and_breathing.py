@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tdsflow.cohort.pooling import stage_means
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
 from tdsflow.figures.parts.words import capital, stage_words
+from tdsflow.inference.pooling import stage_means
 from tdsflow.report.gallery import Gallery, file_link
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
 from tdsflow.report.prose import counted, listed, p_value, rounded

@@ -5,10 +5,10 @@ from typing import Any, cast
 
 import pandas as pd
 
-from tdsflow.cohort.pooling import stage_means
 from tdsflow.core.artefacts import read_attributes
 from tdsflow.core.provenance import recall
 from tdsflow.figures.parts.words import stage_words, words
+from tdsflow.inference.pooling import stage_means
 from tdsflow.report.html import Html, bullets
 from tdsflow.report.prose import counted, listed, rounded
 from tdsflow.report.results import Results

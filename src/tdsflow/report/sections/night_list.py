@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from tdsflow.cohort.quality import excluded_table, sleep_table
-from tdsflow.cohort.summary import Row
+from tdsflow.records.facts import Row
+from tdsflow.records.quality_tables import excluded_table, sleep_table
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
 from tdsflow.report.link_wording import link_to
 from tdsflow.report.results import Results

@@ -6,18 +6,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from tdsflow.cohort.event_options import EventOptions
-from tdsflow.cohort.exclusions import Exclusions
-from tdsflow.cohort.questions import Contrast
-from tdsflow.cohort.sheet import EVERYONE, ID_PATTERN
 from tdsflow.core.schema import Closed, Texts
 from tdsflow.coupling.own import with_checksums
 from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.errors import InputError
+from tdsflow.inference.event_options import EventOptions
 from tdsflow.parameters import THRESHOLD, Parameters, resolve
 from tdsflow.physionet import ucddb
 from tdsflow.study.config.compare import Compare
 from tdsflow.study.config.network import Network
+from tdsflow.study.config.questions import Contrast
+from tdsflow.study.exclusions import Exclusions
+from tdsflow.study.sheet import EVERYONE, ID_PATTERN
 from tdsflow.text.yaml_file import read_yaml
 
 CONFIG_FILE = Path("config/config.yaml")

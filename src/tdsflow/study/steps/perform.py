@@ -25,7 +25,7 @@ def perform(task: Task, threads: int = 1) -> InputError | None:
         return None
 
     from tdsflow.core.artefacts import write_refusal  # which a download's environment cannot import
-    from tdsflow.pipeline.night import Choices, Night
+    from tdsflow.study.steps.night.night_folder import Choices, Night
 
     choices = {key: arguments.pop(key) for key in Choices.model_fields if key in arguments}
     night = Night(folder, Choices.model_validate(choices), threads)

@@ -1,6 +1,6 @@
 """The tasks over all recordings of a cohort that lead to its report."""
 
-from tdsflow.cohort.exclusions import COHORTS
+from tdsflow.study.exclusions import COHORTS
 from tdsflow.study.jobs import Job, Task
 from tdsflow.study.plan import Plan
 from tdsflow.study.tasks.parts import formats, of_cohort, page, questions, report_settings

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tdsflow.cohort.sheet import PATH_COLUMNS
 from tdsflow.study.jobs import Job, Task
 from tdsflow.study.plan import Plan
+from tdsflow.study.sheet import PATH_COLUMNS
 from tdsflow.study.tasks.parts import STEPS, formats, own_for_signals, recipe
 
 _SCORING = ("hypnogram", "coding", "stage_column", "events", "epoch", "offset")
@@ -20,7 +20,7 @@ def features(plan: Plan, job: Job) -> Task:
     task = _task(
         plan,
         job,
-        "tdsflow.pipeline.features",
+        "tdsflow.study.steps.night.find_features",
         ["features.nc"],
         [*_SIGNALS, "beats", "montage"],
         montage=member.montage,
@@ -31,25 +31,32 @@ def features(plan: Plan, job: Job) -> Task:
 
 def delays(plan: Plan, job: Job) -> Task:
     used = _used(plan, job, "delays")
-    return _task(plan, job, "tdsflow.pipeline.delays", ["delays.nc"], parameters=used)
+    return _task(plan, job, "tdsflow.study.steps.night.find_delays", ["delays.nc"], parameters=used)
 
 
 def stability(plan: Plan, job: Job) -> Task:
     used = _used(plan, job, "stability")
     return _task(
-        plan, job, "tdsflow.pipeline.stability", ["stability.nc"], _SCORING, parameters=used
+        plan,
+        job,
+        "tdsflow.study.steps.night.judge_stability",
+        ["stability.nc"],
+        _SCORING,
+        parameters=used,
     )
 
 
 def strength(plan: Plan, job: Job) -> Task:
-    return _task(plan, job, "tdsflow.pipeline.strength", ["strength.nc", "links.csv"])
+    return _task(
+        plan, job, "tdsflow.study.steps.night.count_strength", ["strength.nc", "links.csv"]
+    )
 
 
 def significance(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        "tdsflow.pipeline.significance",
+        "tdsflow.study.steps.night.assess_links",
         ["significance.nc", "significance.csv"],
         parameters=_used(plan, job, "delays", "stability"),
         surrogates=plan.config.significance.surrogates,
@@ -63,7 +70,7 @@ def figures(plan: Plan, job: Job) -> Task:
     task = _task(
         plan,
         job,
-        "tdsflow.pipeline.page",
+        "tdsflow.study.steps.night.write_night_page",
         ["figures"],
         template=template,
         threshold=plan.config.figures.threshold,
@@ -122,7 +129,7 @@ def descriptors(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        "tdsflow.pipeline.descriptors",
+        "tdsflow.study.steps.network.describe_nodes",
         ["descriptors.csv", "descriptors"],
         [*_SIGNALS, *_SCORING],
         parameters=plan.config.method.model_dump(include={"stages", "leave_out_events"}),

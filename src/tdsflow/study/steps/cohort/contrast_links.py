@@ -7,16 +7,16 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from tdsflow.cohort.contrasts import Answer, answers, night_table
-from tdsflow.cohort.questions import Contrast
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.files import read_csv
 from tdsflow.figures.contrast_plots import plot_differences, plot_effects, plot_points
 from tdsflow.figures.parts.style import save
-from tdsflow.inference.formula import formula_columns
 from tdsflow.inference.link_model import link_model
+from tdsflow.inference.models.formula import formula_columns
 from tdsflow.study.analysed import analysed
-from tdsflow.study.steps.answers import write_answers
+from tdsflow.study.answers import Answer, answers, night_table
+from tdsflow.study.config.questions import Contrast
+from tdsflow.study.steps.answer_files import write_answers
 
 COLUMNS = ["id", "subject", "stage", "source", "target", "strength", "n_windows"]
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.cohort.export import subject_tables
 from tdsflow.core.files import write_csv
 from tdsflow.study.analysed import rows_of, with_descriptors
+from tdsflow.study.subject_export import subject_tables
 
 
 def run(folder: Path, min_windows: int) -> None:

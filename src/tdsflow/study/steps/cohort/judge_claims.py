@@ -4,15 +4,15 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.cohort.pooling import subject_mean
-from tdsflow.cohort.sheet import EVERYONE
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.files import write_csv
 from tdsflow.core.provenance import recall
 from tdsflow.errors import already_warned
 from tdsflow.features.taper import TAPERS
+from tdsflow.inference.pooling import subject_mean
 from tdsflow.physionet.ucddb import PAPER_SHA256
 from tdsflow.study.analysed import Analysed, analysed
+from tdsflow.study.sheet import EVERYONE
 from tdsflow.timedelay.enough import least_verdicts_of
 from tdsflow.validation.claims import judge, method_and_chance, read_claims
 from tdsflow.validation.rerun import strength_under_taper

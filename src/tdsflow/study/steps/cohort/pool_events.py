@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.cohort.event_options import EventOptions
-from tdsflow.cohort.events import COLUMNS, COURSE_COLUMNS, EventPool, overview
-from tdsflow.cohort.sheet import Sample
 from tdsflow.core.artefacts import opened
 from tdsflow.core.files import write_csv
+from tdsflow.inference.event_options import EventOptions
+from tdsflow.inference.event_pooling import COLUMNS, COURSE_COLUMNS, EventPool, overview
 from tdsflow.study.analysed import Analysed, analysed, has_links
+from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.events import has_events
 
 

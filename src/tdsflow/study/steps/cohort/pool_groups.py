@@ -5,12 +5,12 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.cohort.group import group_strength
-from tdsflow.cohort.stage_tests import stage_tests
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.core.files import labelled, write_csv
 from tdsflow.core.provenance import marked
 from tdsflow.figures.group_set import save_group_figures, sites_of
+from tdsflow.inference.group_means import group_strength
+from tdsflow.inference.stages.stage_tests import stage_tests
 from tdsflow.study.analysed import analysed
 from tdsflow.timedelay.links import link_table
 

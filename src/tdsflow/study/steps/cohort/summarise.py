@@ -6,23 +6,23 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.cohort.exclusions import Exclusions
-from tdsflow.cohort.quality import excluded_table, quality_table, sleep_table
-from tdsflow.cohort.selection import without_nodes
-from tdsflow.cohort.sheet import Sample, read_sheet
-from tdsflow.cohort.summary import (
+from tdsflow.core.artefacts import read_artefact
+from tdsflow.core.files import write_csv, write_text
+from tdsflow.errors import InputError, already_warned
+from tdsflow.records.facts import (
     Row,
     check_usable,
     facts_of_files,
     of_night,
     verdict,
 )
-from tdsflow.core.artefacts import read_artefact
-from tdsflow.core.files import write_csv, write_text
-from tdsflow.errors import InputError, already_warned
-from tdsflow.pipeline.hypnogram import hypnogram_of
+from tdsflow.records.quality_tables import excluded_table, quality_table, sleep_table
 from tdsflow.scoring.statistics import sleep_statistics
-from tdsflow.source import Source
+from tdsflow.study.exclusions import Exclusions
+from tdsflow.study.node_removal import without_nodes
+from tdsflow.study.sheet import Sample, read_sheet
+from tdsflow.study.source import Source
+from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 from tdsflow.timedelay.table import links_of
 
 

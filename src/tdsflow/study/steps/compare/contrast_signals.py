@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.cohort.contrasts import answers, night_table
-from tdsflow.cohort.questions import Contrast
 from tdsflow.core.files import labelled
 from tdsflow.inference.measure_model import measure_model
 from tdsflow.study.analysed import analysed
-from tdsflow.study.steps.answers import write_answers
+from tdsflow.study.answers import answers, night_table
+from tdsflow.study.config.questions import Contrast
+from tdsflow.study.steps.answer_files import write_answers
 from tdsflow.study.steps.compare.signal_nights import SignalNights
 
 OF_A_MEAN = ["method", "band"]

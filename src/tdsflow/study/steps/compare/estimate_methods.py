@@ -2,8 +2,8 @@
 
 from tdsflow.core.provenance import provenance
 from tdsflow.coupling.own import Entries, checksums
-from tdsflow.pipeline.hypnogram import hypnogram_of
-from tdsflow.pipeline.night import Night
+from tdsflow.study.steps.night.night_folder import Night
+from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 from tdsflow.validation.methods import all_methods, method_options
 
 

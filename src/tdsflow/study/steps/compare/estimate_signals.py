@@ -2,9 +2,9 @@
 
 from tdsflow.coupling.own import Entries
 from tdsflow.errors import already_warned
-from tdsflow.pipeline.features import recording_of
-from tdsflow.pipeline.hypnogram import hypnogram_of
-from tdsflow.pipeline.night import Night
+from tdsflow.study.steps.night.find_features import recording_of
+from tdsflow.study.steps.night.night_folder import Night
+from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 from tdsflow.validation.signal_methods import on_signals
 from tdsflow.validation.signal_options import Signals
 

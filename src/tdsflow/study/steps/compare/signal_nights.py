@@ -5,12 +5,12 @@ from dataclasses import replace
 import pandas as pd
 import xarray as xr
 
-from tdsflow.cohort.pooling import shared_axes, subject_mean
-from tdsflow.cohort.sheet import Sample
 from tdsflow.core.artefacts import opened, read_artefact
 from tdsflow.core.files import labelled
 from tdsflow.core.provenance import recall
+from tdsflow.inference.pooling import shared_axes, subject_mean
 from tdsflow.study.analysed import Analysed
+from tdsflow.study.sheet import Sample
 from tdsflow.validation.signal_methods import signal_table
 
 

@@ -1,8 +1,8 @@
 """A recording's link strengths under every variant of TDS."""
 
 from tdsflow.errors import already_warned
-from tdsflow.pipeline.hypnogram import hypnogram_of
-from tdsflow.pipeline.night import Night
+from tdsflow.study.steps.night.night_folder import Night
+from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 from tdsflow.validation.sweep import sweep
 
 

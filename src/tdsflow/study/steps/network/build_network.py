@@ -10,9 +10,9 @@ from tdsflow.figures.parts.style import save
 from tdsflow.network.structure import (
     graphs_of_kept,
 )
-from tdsflow.pipeline.hypnogram import hypnogram_of
-from tdsflow.pipeline.night import Night
 from tdsflow.study.steps.network.recipe import Recipe
+from tdsflow.study.steps.night.night_folder import Night
+from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 
 
 def run(night: Night, recipe: Recipe, keep_windows: bool) -> None:

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.cohort.contrasts import answers, night_table
-from tdsflow.cohort.questions import Contrast
 from tdsflow.core.files import labelled, read_csv
 from tdsflow.inference.measure_model import measure_model
 from tdsflow.study.analysed import rows_of, with_descriptors
-from tdsflow.study.steps.answers import write_answers
+from tdsflow.study.answers import answers, night_table
+from tdsflow.study.config.questions import Contrast
+from tdsflow.study.steps.answer_files import write_answers
 
 KEYS = {"measures": ["measure", "threshold", "node", "other"], "descriptors": ["measure", "node"]}
 

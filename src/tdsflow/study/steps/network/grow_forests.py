@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from tdsflow.cohort.forest_tables import forest_tables, of_descriptors, of_links
 from tdsflow.core.files import read_csv, write_csv
 from tdsflow.core.provenance import marked
+from tdsflow.inference.stages.forest_tables import forest_tables, of_descriptors, of_links
 from tdsflow.study.analysed import analysed, has_links, with_descriptors
 from tdsflow.study.steps.network.night_networks import night_networks
 from tdsflow.study.steps.network.recipe import Recipe

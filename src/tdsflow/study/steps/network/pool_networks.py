@@ -6,12 +6,6 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from tdsflow.cohort.measure_repeatability import measure_repeatability
-from tdsflow.cohort.pooling import stage_means
-from tdsflow.cohort.repeatability import repeatability
-from tdsflow.cohort.selection import node_of_beats
-from tdsflow.cohort.sheet import Sample
-from tdsflow.cohort.summary import of_night
 from tdsflow.core.artefacts import opened
 from tdsflow.core.files import read_csv, write_csv, write_text
 from tdsflow.core.provenance import marked
@@ -19,8 +13,14 @@ from tdsflow.descriptors.table import resting_on
 from tdsflow.errors import InputError
 from tdsflow.figures.dynamics_plots import plot_descriptors, plot_transitions
 from tdsflow.figures.parts.style import save
+from tdsflow.inference.measure_repeatability import measure_repeatability
+from tdsflow.inference.pooling import stage_means
+from tdsflow.inference.repeatability import repeatability
 from tdsflow.network.transitions import event_table, reorganisation
+from tdsflow.records.facts import of_night
 from tdsflow.study.analysed import Analysed, analysed, has_links, with_descriptors
+from tdsflow.study.node_removal import node_of_beats
+from tdsflow.study.sheet import Sample
 from tdsflow.study.steps.network.recipe import Recipe
 from tdsflow.timedelay.links import link_table
 

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from tdsflow.cohort.shared_states import COLUMNS, shared_states
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.core.files import write_csv
 from tdsflow.core.provenance import marked, provenance, source_name
 from tdsflow.errors import warn
 from tdsflow.figures.dynamics_plots import plot_shared_nights, plot_states
 from tdsflow.figures.parts.style import save
+from tdsflow.inference.shared_states import COLUMNS, shared_states
 from tdsflow.study.analysed import analysed, has_links, with_descriptors
 from tdsflow.study.steps.network.night_networks import night_networks
 from tdsflow.study.steps.network.recipe import Recipe

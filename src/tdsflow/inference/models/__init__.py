@@ -1,0 +1,1 @@
+"""Linear models over subjects, and their permutation tests."""

@@ -1,0 +1,1 @@
+"""Differences between the stages of the same subjects."""

@@ -1,0 +1,1 @@
+"""One recording's stages, once, for both `tdsflow run` and the rules."""

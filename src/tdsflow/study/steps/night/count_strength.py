@@ -1,0 +1,12 @@
+"""The fourth stage: each link's strength in each sleep stage."""
+
+from tdsflow.core.files import write_csv
+from tdsflow.study.steps.night.night_folder import Night
+from tdsflow.timedelay.strength import compute_strength
+from tdsflow.timedelay.table import links_of
+
+
+def run(night: Night) -> None:
+    """From the verdicts to strength.nc and links.csv."""
+    night.store("strength", compute_strength(night["stability"]))
+    write_csv(links_of(night["strength"]), night.folder / "links.csv")
