@@ -19,10 +19,10 @@ from tdsflow.inference.stages.stage_tests import stage_tests
 from tdsflow.parameters import Parameters
 from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.delays import compute_delays
+from tdsflow.timedelay.link_summary import stage_summary
 from tdsflow.timedelay.scopes import scopes
 from tdsflow.timedelay.stability import compute_stability
 from tdsflow.timedelay.strength import compute_strength
-from tdsflow.timedelay.summary import stage_summary
 
 
 def night(folder: Path, stages: Path, name: str, taper: str) -> xr.Dataset:

@@ -21,7 +21,7 @@ from tdsflow.errors import TdsflowWarning
 from tdsflow.study.jobs import Job
 from tdsflow.study.plan import Plan
 from tdsflow.study.steps.perform import perform
-from tdsflow.study.tasks.registry import task_of
+from tdsflow.study.tasks.task_registry import task_of
 
 ROOT = Path(__file__).parents[1]
 LISTING_1 = ROOT / "config" / "montages" / "listing1.yaml"

@@ -9,14 +9,19 @@ from tdsflow.core.provenance import recall
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.inference.pooling import subject_mean
 from tdsflow.parameters import Parameters, resolve
-from tdsflow.simulate.systems import SYSTEMS, Trial, simulate_system
+from tdsflow.simulate.known_systems import SYSTEMS, Trial, simulate_system
 from tdsflow.study.sheet import Sample
 from tdsflow.study.source import Source
 from tdsflow.study.steps.night.find_features import features_of
 from tdsflow.timedelay.links import upper
 from tdsflow.validation.claims import read_claims
 from tdsflow.validation.known_truth import known_truth, score
-from tdsflow.validation.methods import all_methods, method_options, rank_agreement, stage_orders
+from tdsflow.validation.method_agreement import (
+    all_methods,
+    method_options,
+    rank_agreement,
+    stage_orders,
+)
 from tdsflow.validation.specifications import own_thresholds, shares, specifications
 from tdsflow.validation.sweep import sweep, variants
 

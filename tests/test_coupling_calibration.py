@@ -14,7 +14,7 @@ from tdsflow import estimate_coupling
 from tdsflow.parameters import Parameters
 from tdsflow.significance.night_shift import NightShift
 from tdsflow.significance.surrogates import Surrogates
-from tdsflow.validation.methods import all_methods, method_options
+from tdsflow.validation.method_agreement import all_methods, method_options
 
 
 def surrogate_test(values, method, hypnogram=None, n_surrogates=19, **options):

@@ -12,7 +12,7 @@ import tdsflow
 from tdsflow.core.files import write_csv
 from tdsflow.report.results import Results
 from tdsflow.report.sections import group_networks
-from tdsflow.simulate.cohort import WEAK_IN_PATIENTS, demo_subject, subject_of_night
+from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS, demo_subject, subject_of_night
 from tdsflow.validation.recovery import recovery, weakened
 
 

@@ -9,12 +9,12 @@ import yaml
 from helpers import QUIET, ROOT
 
 from tdsflow.coupling.registry import ESTIMATORS
-from tdsflow.descriptors.registry import DESCRIPTORS
+from tdsflow.descriptors.descriptor_registry import DESCRIPTORS
 from tdsflow.features.kinds import KINDS
 from tdsflow.features.montage.assignment import load_montage
 from tdsflow.network import clustering, distances, measures, sequence, thresholds
-from tdsflow.study.config.model import Config
 from tdsflow.study.config.names import check_names
+from tdsflow.study.config.settings import Config
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[cr]*/README.md")]
 

@@ -7,7 +7,7 @@ import pytest
 import tdsflow
 from tdsflow import InputError
 from tdsflow.parameters import Parameters
-from tdsflow.recordings.model import Channel, Recording
+from tdsflow.recordings.recording import Channel, Recording
 from tdsflow.study.source import Source
 from tdsflow.study.steps.night import find_features
 from tdsflow.study.steps.night.foresight import check_all_stages

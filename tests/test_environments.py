@@ -16,7 +16,7 @@ from packaging.utils import canonicalize_name
 from tdsflow.study.currency.code import PACKAGE
 from tdsflow.study.jobs import Job
 from tdsflow.study.plan import Plan
-from tdsflow.study.tasks.registry import TASKS
+from tdsflow.study.tasks.task_registry import TASKS
 
 LOCK = (ROOT / "requirements.lock").read_text().splitlines()[1:]
 RULES = "".join(path.read_text() for path in (ROOT / "workflow/rules").iterdir())

@@ -10,8 +10,8 @@ from tdsflow.parameters import EVENT_KINDS, Parameters, resolve
 from tdsflow.scoring.events import _KINDS
 from tdsflow.scoring.reach import touched
 from tdsflow.scoring.staging import LEFT_OUT
+from tdsflow.timedelay.around_events import event_course, event_strength
 from tdsflow.timedelay.delays import compute_delays
-from tdsflow.timedelay.events import event_course, event_strength
 from tdsflow.timedelay.stability import compute_stability
 
 N = 12000

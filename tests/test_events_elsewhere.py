@@ -7,7 +7,7 @@ from test_events import LEAVE, RUNS, N, night, scoring
 
 import tdsflow
 from tdsflow.parameters import resolve
-from tdsflow.validation.methods import all_methods, method_options
+from tdsflow.validation.method_agreement import all_methods, method_options
 from tdsflow.validation.sweep import sweep
 
 pytestmark = pytest.mark.filterwarnings(QUIET)

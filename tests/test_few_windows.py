@@ -5,7 +5,7 @@ import pytest
 from helpers import ROOT, coupled
 
 import tdsflow
-from tdsflow.timedelay.summary import stage_summary
+from tdsflow.timedelay.link_summary import stage_summary
 from tdsflow.validation.claims import judge, read_claims
 
 

@@ -11,12 +11,17 @@ from tdsflow.core.files import read_csv
 from tdsflow.coupling.estimators.temporal_orders import RATE, best_shifts
 from tdsflow.descriptors import cardiorespiratory
 from tdsflow.descriptors.arrhythmia import peak_to_trough
-from tdsflow.descriptors.beats import Beats
+from tdsflow.descriptors.breathing_channel import (
+    Breathing,
+    breathing_node,
+    paired_stretches,
+    read_breathing,
+)
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
-from tdsflow.descriptors.pairing import Breathing, breathing_node, paired_stretches, read_breathing
+from tdsflow.descriptors.descriptor_table import BEATS, describe_night, resting_on
+from tdsflow.descriptors.normal_intervals import Beats
 from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.descriptors.synchronisation import Screen
-from tdsflow.descriptors.table import BEATS, describe_night, resting_on
 from tdsflow.errors import InputError, TdsflowWarning, already_warned
 from tdsflow.parameters import Parameters
 from tdsflow.study.source import Source

@@ -13,10 +13,10 @@ from tdsflow.inference.group_means import group_strength
 from tdsflow.parameters import resolve
 from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.delays import compute_delays
+from tdsflow.timedelay.link_summary import lag_zero_note, stage_summary
 from tdsflow.timedelay.links import link_table, upper
 from tdsflow.timedelay.stability import compute_stability
 from tdsflow.timedelay.strength import compute_strength
-from tdsflow.timedelay.summary import lag_zero_note, stage_summary
 
 
 def partly_at_lag_zero(rng, share=0.25, n=12_000):

@@ -13,7 +13,7 @@ import tdsflow
 from tdsflow import InputError, TdsflowWarning
 from tdsflow.cli.inspection import describe
 from tdsflow.recordings import mne_file
-from tdsflow.recordings.reader import clock_and_duration, is_recording_file
+from tdsflow.recordings.recording_reader import clock_and_duration, is_recording_file
 
 MICROVOLTS = 30 * np.random.default_rng(0).standard_normal((3, 6000))
 LABELS = ["C3", "E1", "X1"]

@@ -9,9 +9,9 @@ import yaml
 import tdsflow
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError
-from tdsflow.study.config.model import load_config
+from tdsflow.study.config.settings import load_config
 from tdsflow.validation.known_truth import known_truth
-from tdsflow.validation.methods import method_options
+from tdsflow.validation.method_agreement import method_options
 
 CODE = """import numpy as np
 

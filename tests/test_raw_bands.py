@@ -12,7 +12,7 @@ from tdsflow.coupling import blockwise
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.parameters import resolve
-from tdsflow.recordings.model import Channel, Recording, channel_of
+from tdsflow.recordings.recording import Channel, Recording, channel_of
 from tdsflow.scoring.events import Events
 from tdsflow.study.analysed import Analysed
 from tdsflow.study.sheet import Sample

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import scipy
 
-from tdsflow.simulate.systems import simulate_system
-from tdsflow.study.config.compare import Compare
+from tdsflow.simulate.known_systems import simulate_system
+from tdsflow.study.config.compare_settings import Compare
 from tdsflow.validation.known_truth import known_truth
 
 

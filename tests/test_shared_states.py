@@ -13,7 +13,7 @@ from tdsflow.inference.measure_repeatability import measure_repeatability
 from tdsflow.inference.shared_states import shared_states
 from tdsflow.network.options import NetworkOptions
 from tdsflow.scoring.staging import LEFT_OUT
-from tdsflow.study.config.network import Network
+from tdsflow.study.config.network_settings import Network
 from tdsflow.study.sheet import Sample
 
 NODES = "abcdef"

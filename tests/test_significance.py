@@ -8,10 +8,10 @@ import tdsflow
 from benchmarks.calibration import scenes
 from tdsflow.parameters import Parameters, resolve
 from tdsflow.significance.chance import Chance, _p
-from tdsflow.significance.cohort import cohort_threshold
+from tdsflow.significance.cohort_threshold import cohort_threshold
 from tdsflow.significance.crossing import Crossing, margin_of
+from tdsflow.significance.significance_rows import significance_table
 from tdsflow.significance.surrogates import NULLS, Surrogates
-from tdsflow.significance.table import significance_table
 from tdsflow.significance.widening import neighbour_counts, persistence, widening
 from tdsflow.timedelay.delays import compute_delays, series_of
 from tdsflow.timedelay.links import link_pairs, upper

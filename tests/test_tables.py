@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.recordings.beats import read_beats
+from tdsflow.recordings.beat_files import read_beats
 from tdsflow.text import number_table
 from tdsflow.text.cells import to_number
 from tdsflow.text.plain_numbers import read_plain

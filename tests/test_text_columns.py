@@ -9,7 +9,7 @@ import pytest
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
-from tdsflow.recordings.beats import read_beats
+from tdsflow.recordings.beat_files import read_beats
 
 pytestmark = pytest.mark.filterwarnings("ignore::tdsflow.TdsflowWarning")
 SECONDS = [*range(20), *range(25, 40)]

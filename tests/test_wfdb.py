@@ -9,7 +9,7 @@ import wfdb
 import tdsflow
 from tdsflow import InputError
 from tdsflow.recordings import wfdb_record
-from tdsflow.recordings.reader import clock_and_duration, is_recording_file
+from tdsflow.recordings.recording_reader import clock_and_duration, is_recording_file
 
 SAMPLES = np.arange(-50, 50, dtype="<i2")
 

@@ -13,7 +13,7 @@ import tdsflow
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.features.montage.assignment import Entry
 from tdsflow.parameters import Parameters
-from tdsflow.study.config.model import Config, Reference, Siesta
+from tdsflow.study.config.settings import Config, Reference, Siesta
 from tdsflow.study.sheet import COLUMNS, Sample
 from tdsflow.validation.signal_options import Signals
 

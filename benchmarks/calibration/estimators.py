@@ -11,7 +11,7 @@ from benchmarks.calibration import scenes
 from benchmarks.calibration.scenes import Row
 from tdsflow.core.arrays import Array
 from tdsflow.parameters import Parameters
-from tdsflow.validation.methods import all_methods, method_options
+from tdsflow.validation.method_agreement import all_methods, method_options
 
 ALPHA, BOUND = 0.05, 8
 SURROGATES = 19  # the fewest that can give p = 0.05

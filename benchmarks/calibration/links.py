@@ -10,7 +10,7 @@ from benchmarks.calibration import scenes
 from benchmarks.calibration.scenes import Row
 from tdsflow.core.arrays import Array
 from tdsflow.parameters import Parameters
-from tdsflow.significance.cohort import cohort_threshold
+from tdsflow.significance.cohort_threshold import cohort_threshold
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from tdsflow.coupling.estimators.temporal_orders import tachogram as tachogram
     from tdsflow.coupling.estimators.temporal_orders import temporal_orders as temporal_orders
     from tdsflow.coupling.registry import register_estimator as register_estimator
-    from tdsflow.descriptors.table import node_descriptors as node_descriptors
+    from tdsflow.descriptors.descriptor_table import node_descriptors as node_descriptors
     from tdsflow.features.extract import extract_features as extract_features
     from tdsflow.features.finished import load_features as load_features
     from tdsflow.figures.dynamics_plots import plot_dynamics as plot_dynamics
@@ -30,20 +30,20 @@ if TYPE_CHECKING:
     from tdsflow.network.dynamics import network_dynamics as network_dynamics
     from tdsflow.network.structure import network_graph as network_graph
     from tdsflow.network.structure import network_measures as network_measures
-    from tdsflow.recordings.reader import read_recording as read_recording
-    from tdsflow.scoring.reader import read_hypnogram as read_hypnogram
-    from tdsflow.significance.links import link_significance as link_significance
-    from tdsflow.simulate.night import simulate_night as simulate_night
+    from tdsflow.recordings.recording_reader import read_recording as read_recording
+    from tdsflow.scoring.scoring_reader import read_hypnogram as read_hypnogram
+    from tdsflow.significance.link_tests import link_significance as link_significance
+    from tdsflow.simulate.polysomnogram import simulate_night as simulate_night
     from tdsflow.timedelay.analysis import tds as tds
 
 _MODULES = {
-    "read_recording": "recordings.reader",
-    "read_hypnogram": "scoring.reader",
+    "read_recording": "recordings.recording_reader",
+    "read_hypnogram": "scoring.scoring_reader",
     "read_artefact": "core.artefacts",
     "extract_features": "features.extract",
     "load_features": "features.finished",
     "tds": "timedelay.analysis",
-    "link_significance": "significance.links",
+    "link_significance": "significance.link_tests",
     "link_model": "inference.link_model",
     "estimate_coupling": "coupling.estimate",
     "register_estimator": "coupling.registry",
@@ -53,13 +53,13 @@ _MODULES = {
     "network_measures": "network.structure",
     "network_graph": "network.structure",
     "network_dynamics": "network.dynamics",
-    "node_descriptors": "descriptors.table",
+    "node_descriptors": "descriptors.descriptor_table",
     "plot_dynamics": "figures.dynamics_plots",
     "plot_matrix": "figures.networks.matrix",
     "plot_graph": "figures.networks.graph",
     "plot_delays": "figures.series",
     "plot_features": "figures.series",
-    "simulate_night": "simulate.night",
+    "simulate_night": "simulate.polysomnogram",
 }
 __all__ = ["InputError", "TdsflowWarning", *_MODULES]
 

@@ -14,9 +14,9 @@ from tdsflow.features.masks import assess
 from tdsflow.features.montage.guessing import guess_channels
 from tdsflow.physionet.icare import read_patient
 from tdsflow.recordings.edf_header import is_edf, read_header
-from tdsflow.recordings.model import Channel, Recording
-from tdsflow.recordings.reader import is_recording_file, open_recording
-from tdsflow.scoring.labels import SLEEP_STAGES
+from tdsflow.recordings.recording import Channel, Recording
+from tdsflow.recordings.recording_reader import is_recording_file, open_recording
+from tdsflow.scoring.stage_labels import SLEEP_STAGES
 from tdsflow.scoring.xml_files import is_xml
 
 _NO_RATE = 1 + 2**-20  # stands in for the rate of a table that states none
@@ -44,7 +44,7 @@ def describe(file: str, rate: float | None) -> str:
 
 def _is_stage_table(path: Path) -> bool:
     """Other text would pass for free labels, and printing those might show patient data."""
-    from tdsflow.scoring.reader import read_hypnogram  # slow to import
+    from tdsflow.scoring.scoring_reader import read_hypnogram  # slow to import
 
     if not is_recording_file(path):
         with suppress(InputError):
@@ -59,7 +59,7 @@ def _only_stages(path: Path) -> bool:
 
 
 def _stages(path: Path) -> str:
-    from tdsflow.scoring.reader import read_hypnogram  # slow to import
+    from tdsflow.scoring.scoring_reader import read_hypnogram  # slow to import
 
     hypnogram = read_hypnogram(path)
     minutes: Counter[str] = Counter()

@@ -57,7 +57,7 @@ def main(context: click.Context) -> None:
 @click.option("--threads", type=click.IntRange(1), help="By default all cores.")
 def run(**options: Any) -> None:
     """Analyse one recording: a page to explore, links.csv, figures and artefacts."""
-    from tdsflow.cli.run import run_recording
+    from tdsflow.cli.run_command import run_recording
 
     run_recording(**options)
 
@@ -104,7 +104,7 @@ def scan(
     participants: Path | None,
 ) -> None:
     """In a study folder: list the recordings of FOLDER in the sheet, and propose a montage."""
-    from tdsflow.cli.scan import scan_folders
+    from tdsflow.cli.scan_command import scan_folders
     from tdsflow.study.scan.scanner import Choices
 
     click.echo(

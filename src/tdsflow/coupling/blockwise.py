@@ -14,7 +14,7 @@ from tdsflow.coupling.declaration import Estimator, Spans, link_sizes
 from tdsflow.coupling.excess import over_chance
 from tdsflow.coupling.pairs import Prepare, laid_out, layout_of
 from tdsflow.coupling.sums import Summed, items_of
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 _HELD = 2**22  # samples of all channels in a block
 _LONGEST = 2**18  # samples of one channel in a block

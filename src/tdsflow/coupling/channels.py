@@ -19,7 +19,7 @@ from tdsflow.errors import InputError, already_warned, suggest, warn
 from tdsflow.features.kinds import KINDS, Task
 from tdsflow.features.montage.assignment import Entry, load_montage
 from tdsflow.parameters import Parameters, resolve
-from tdsflow.recordings.model import Channel, Recording
+from tdsflow.recordings.recording import Channel, Recording
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.staging import counts_for, scored_stages, without_events
 

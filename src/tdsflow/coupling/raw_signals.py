@@ -16,8 +16,8 @@ from tdsflow.features.finished import FeaturesLike, load_features
 from tdsflow.features.kinds import Series
 from tdsflow.features.masks import assess, masked
 from tdsflow.features.montage.guessing import system_of
-from tdsflow.recordings.model import Channel, Recording
-from tdsflow.recordings.reader import open_recording
+from tdsflow.recordings.recording import Channel, Recording
+from tdsflow.recordings.recording_reader import open_recording
 
 _SLOWEST_WAVEFORM = 8  # Hz; slower series are features, which have been masked already
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.descriptors.pairing import Stretch
+from tdsflow.descriptors.breathing_channel import Stretch
 
 _AFTER = 0.75  # s by which each half of a breath is prolonged, as in NeuroKit2
 _LEAST_VARIANCE = 0.1  # of the phase's cosine and sine in any direction; 0.5 if beats fall anywhere

@@ -8,8 +8,8 @@ import numpy as np
 from tdsflow.core.arrays import Array
 from tdsflow.coupling.estimators.temporal_orders import KERNELS, RATE, best_shifts, longest_stable
 from tdsflow.descriptors.arrhythmia import breath_turns, fitted_wave, peak_to_trough
+from tdsflow.descriptors.breathing_channel import Stretch
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
-from tdsflow.descriptors.pairing import Stretch
 from tdsflow.descriptors.stretches import Estimates, counted, lacking
 from tdsflow.descriptors.synchronisation import Screen
 

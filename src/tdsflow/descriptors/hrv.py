@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.descriptors.beats import Intervals, Tachogram
+from tdsflow.descriptors.normal_intervals import Intervals, Tachogram
 from tdsflow.descriptors.stretches import (
     SLACK,
     DescriptorOptions,

@@ -10,8 +10,8 @@ import numpy as np
 
 from tdsflow.core.arrays import Array, runs
 from tdsflow.coupling.estimators.temporal_orders import RATE
+from tdsflow.descriptors.breathing_channel import Stretch
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
-from tdsflow.descriptors.pairing import Stretch
 
 _MOST_BEATS = 15  # to a breath; with more, there is hardly any breathing
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tdsflow.core.arrays import Array, runs
 from tdsflow.errors import InputError
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 _MIRRORED_CYCLES = 20
 _SETTLING_CYCLES = 30  # of the lowest frequency; the margin read around each block

@@ -14,7 +14,7 @@ from tdsflow.features.kinds import Series
 from tdsflow.features.rates import valid_intervals
 from tdsflow.features.taper import OTHER_TAPER
 from tdsflow.parameters import Parameters
-from tdsflow.recordings.model import Recording
+from tdsflow.recordings.recording import Recording
 
 BEAT_TIMES = "beat times"  # in place of the channel of a heart rate that has none
 POOR = 0.8  # a node with a smaller valid share gets a warning

@@ -9,7 +9,7 @@ from tdsflow.core.arrays import Array, runs
 from tdsflow.errors import InputError
 from tdsflow.features.cardiac.beat_reliability import revised, unreliable
 from tdsflow.features.cardiac.waveform import Waveform, ecg_waveform, pulse_waveform
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 # A night at 128 Hz fits one block, so that the detector sees it whole, as in Listing 1.
 _BLOCK = 2**22

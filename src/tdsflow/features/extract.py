@@ -42,9 +42,9 @@ from tdsflow.features.rates import BEAT_INTERVALS, event_rate
 from tdsflow.features.rehearsal import rehearse, without_samples
 from tdsflow.features.windowed import n_values
 from tdsflow.parameters import Parameters, resolve
-from tdsflow.recordings.beats import BeatsLike, read_beats
-from tdsflow.recordings.model import Recording
-from tdsflow.recordings.reader import RecordingLike, read_recording
+from tdsflow.recordings.beat_files import BeatsLike, read_beats
+from tdsflow.recordings.recording import Recording
+from tdsflow.recordings.recording_reader import RecordingLike, read_recording
 
 _LOG = logging.getLogger("tdsflow")
 _MOST_THREADS = 4  # each holds a block of signal, and the disk is the limit before long

@@ -13,7 +13,7 @@ from tdsflow.errors import InputError
 from tdsflow.features.dataset import Node, assemble
 from tdsflow.features.kinds import Series
 from tdsflow.features.montage.guessing import system_of
-from tdsflow.recordings.reader import RecordingLike, open_recording
+from tdsflow.recordings.recording_reader import RecordingLike, open_recording
 
 FeaturesLike: TypeAlias = xr.Dataset | RecordingLike
 

@@ -19,7 +19,7 @@ from tdsflow.features.detection import Events, Span
 from tdsflow.features.masks import assess, masked
 from tdsflow.features.montage.assignment import Entry
 from tdsflow.parameters import Parameters, Taper
-from tdsflow.recordings.model import Channel, Recording
+from tdsflow.recordings.recording import Channel, Recording
 
 EDR = "breathing rate from the ECG"
 TRANSIT_TO_FOOT = "pulse transit time to the foot"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdsflow.core.arrays import Array, runs
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 BLOCK = 2**20  # samples in memory at a time
 BATCH = 2**16  # samples worked on at a time, so that all passes find them in the processor's cache

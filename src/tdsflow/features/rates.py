@@ -7,7 +7,7 @@ import numpy as np
 from tdsflow.core.arrays import Array
 from tdsflow.features.detection import Events
 from tdsflow.features.masks import BLOCK
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 if TYPE_CHECKING:
     import xarray as xr

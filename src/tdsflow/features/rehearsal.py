@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tdsflow.core.arrays import Array
 from tdsflow.features.kinds import SharedEvents, Task
-from tdsflow.recordings.model import Recording
+from tdsflow.recordings.recording import Recording
 
 
 class _NeedsSamplesError(Exception):

@@ -10,7 +10,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.features.masks import BATCH, BLOCK
 from tdsflow.parameters import Parameters, Taper
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 
 def n_values(seconds: float, step: float) -> int:

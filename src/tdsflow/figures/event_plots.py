@@ -12,7 +12,7 @@ from tdsflow.figures.parts.conventions import GREY, RED
 from tdsflow.figures.parts.style import panels, say_empty, stage_colour, stage_label, titled
 from tdsflow.scoring.staging import ALL
 from tdsflow.study.sheet import EVERYONE
-from tdsflow.timedelay.events import ANY
+from tdsflow.timedelay.around_events import ANY
 from tdsflow.timedelay.scopes import BETWEEN, WITHIN
 
 _TOO_FEW = "No subject has enough verdicts"

@@ -16,7 +16,7 @@ from tdsflow.figures.parts.style import (
     stage_names,
     titled,
 )
-from tdsflow.validation.matching import BY_STAGE, BY_SYSTEM
+from tdsflow.validation.published_names import BY_STAGE, BY_SYSTEM
 from tdsflow.validation.reference import level_of
 from tdsflow.validation.symmetry import mirrored_links, symmetry
 

@@ -5,8 +5,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tdsflow.descriptors.breathing_channel import Stretch
 from tdsflow.descriptors.cardio_options import HeartAndBreathing
-from tdsflow.descriptors.pairing import Stretch
 from tdsflow.descriptors.synchronisation import Episode, Screen
 from tdsflow.figures.parts.conventions import GREY, RED
 from tdsflow.figures.parts.style import panels, say_empty, stage_colour, stage_label, titled

@@ -14,7 +14,7 @@ from tdsflow.inference.mean_interval import mean_interval
 from tdsflow.records.facts import of_night
 from tdsflow.scoring.staging import ALL
 from tdsflow.study.sheet import EVERYONE, Sample
-from tdsflow.timedelay.events import ANY, event_course, event_strength
+from tdsflow.timedelay.around_events import ANY, event_course, event_strength
 
 NIGHT, SUBJECTS = "night", "subjects"  # the `unit` of a row
 _WHOSE = ["id", "subject", "group", "unit"]

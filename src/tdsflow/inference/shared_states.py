@@ -16,7 +16,7 @@ from tdsflow.network.dynamics import find_states, smoothed
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.sequence import SEQUENCE_MEASURES, States, occupancy
 from tdsflow.network.weights import mostly_there, weights_by_link
-from tdsflow.scoring.labels import UNSCORED
+from tdsflow.scoring.stage_labels import UNSCORED
 from tdsflow.scoring.staging import ALL
 from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.scopes import sensors_of

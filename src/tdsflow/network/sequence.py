@@ -11,7 +11,7 @@ from scipy.special import entr
 from sklearn import metrics
 
 from tdsflow.core.arrays import Array, runs
-from tdsflow.scoring.labels import UNSCORED
+from tdsflow.scoring.stage_labels import UNSCORED
 from tdsflow.scoring.staging import LEFT_OUT
 
 _LONGEST_WORD = 10

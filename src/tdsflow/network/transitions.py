@@ -9,7 +9,7 @@ from scipy.stats import ttest_1samp
 
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import described
-from tdsflow.scoring.labels import UNSCORED
+from tdsflow.scoring.stage_labels import UNSCORED
 from tdsflow.scoring.staging import LEFT_OUT
 
 _LEAST_CURVES = 3

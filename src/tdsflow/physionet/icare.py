@@ -12,7 +12,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.limits import check_span
 from tdsflow.errors import InputError, warn
 from tdsflow.recordings.companions import DOUBT, SEGMENTS
-from tdsflow.recordings.model import Channel, Recording
+from tdsflow.recordings.recording import Channel, Recording
 from tdsflow.recordings.wfdb_record import read_wfdb, read_wfdb_header
 
 CREDIT = (

@@ -15,7 +15,7 @@ from tdsflow.core.files import reading
 from tdsflow.core.limits import MAX_RATE, check_span
 from tdsflow.errors import InputError
 from tdsflow.recordings.edf_header import Header, Signal, read_header
-from tdsflow.recordings.model import Channel, Recording, unique_labels
+from tdsflow.recordings.recording import Channel, Recording, unique_labels
 from tdsflow.text.decoding import decode_label
 
 _MAPPED_BYTES = 2**26  # mapped pages count as our memory until the map is closed

@@ -16,7 +16,7 @@ from tdsflow.core.limits import MAX_CHANNELS, check_limit, check_span
 from tdsflow.errors import InputError
 from tdsflow.recordings.companions import mne_format
 from tdsflow.recordings.mne_raw import MNE_LOCK, from_raw
-from tdsflow.recordings.model import Channel, Recording, checked_rate
+from tdsflow.recordings.recording import Channel, Recording, checked_rate
 from tdsflow.text.decoding import decode_label, document
 
 if TYPE_CHECKING:

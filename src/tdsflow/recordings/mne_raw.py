@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeGuard
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.recordings.model import Channel, DeclaredKind, Recording
+from tdsflow.recordings.recording import Channel, DeclaredKind, Recording
 
 MNE_LOCK = threading.Lock()  # MNE's readers keep state, and each call sets a global log level
 _KINDS: dict[str, DeclaredKind] = {"eog": "eog", "emg": "emg", "ecg": "ecg", "resp": "resp"}

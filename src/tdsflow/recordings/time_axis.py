@@ -7,7 +7,7 @@ import numpy as np
 from tdsflow.core.arrays import Array
 from tdsflow.core.limits import MAX_TABLE_CELLS, check_limit, check_span
 from tdsflow.errors import InputError
-from tdsflow.recordings.model import checked_rate
+from tdsflow.recordings.recording import checked_rate
 
 _UNITS = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "min": 60, "minutes": 60, "h": 3600}
 _UNITS |= {"hours": 3600} | dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1)

@@ -12,7 +12,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.files import readable, reading
 from tdsflow.core.limits import check_span
 from tdsflow.errors import InputError
-from tdsflow.recordings.model import Channel, Recording, checked_rate, unique_labels
+from tdsflow.recordings.recording import Channel, Recording, checked_rate, unique_labels
 from tdsflow.recordings.wfdb_header import REMEDY, Header, Signal, parse_header
 from tdsflow.recordings.wfdb_samples import BITS, FRAMES_PER_READ, SignalFile
 from tdsflow.text.decoding import document

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 
-from tdsflow.text.labels import some
+from tdsflow.text.typed_labels import some
 
 
 def file_identity(path: str) -> Hashable:

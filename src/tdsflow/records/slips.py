@@ -11,7 +11,7 @@ import xarray as xr
 from tdsflow.core.provenance import recall
 from tdsflow.inference.models.changes import changes_of
 from tdsflow.records.repeats import shared_recordings
-from tdsflow.text.labels import some
+from tdsflow.text.typed_labels import some
 
 _HEADERS = (".hea", ".vhdr", ".vmrk")  # different recordings may have the same
 

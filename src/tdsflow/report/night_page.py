@@ -20,8 +20,8 @@ from tdsflow.report.sections import findings
 from tdsflow.report.sections.methods.methods_paragraph import methods_paragraph
 from tdsflow.report.sections.night_list import notes_of, sleep_headings
 from tdsflow.scoring.staging import ALL
-from tdsflow.significance.table import significance_table
-from tdsflow.timedelay.summary import lag_zero_note, stage_summary
+from tdsflow.significance.significance_rows import significance_table
+from tdsflow.timedelay.link_summary import lag_zero_note, stage_summary
 
 _MOST_STRETCHES = 3
 

@@ -10,7 +10,7 @@ from tdsflow.recordings.edf import first_sample_clock, read_annotations
 from tdsflow.recordings.edf_header import read_header
 from tdsflow.recordings.wfdb_record import wfdb_errors
 from tdsflow.scoring.clock import Clock
-from tdsflow.scoring.model import Entry, Scoring
+from tdsflow.scoring.entries import Entry, Scoring
 
 
 @runtime_checkable

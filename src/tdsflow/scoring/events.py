@@ -10,8 +10,8 @@ import xarray as xr
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import described
 from tdsflow.scoring.clock import Clock
-from tdsflow.scoring.labels import plain_words
-from tdsflow.scoring.model import Entry
+from tdsflow.scoring.entries import Entry
+from tdsflow.scoring.stage_labels import plain_words
 
 # The first match wins: an arousal that follows an apnoea is an arousal.
 _KINDS = {

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from tdsflow.errors import InputError
 from tdsflow.scoring.clock import Clock
-from tdsflow.scoring.columns import Column
-from tdsflow.scoring.model import Choice, Entry, Scoring
+from tdsflow.scoring.entries import Choice, Entry, Scoring
 from tdsflow.scoring.roles import Table, stage_column
-from tdsflow.scoring.table import scoring_of
+from tdsflow.scoring.scoring_columns import Column
+from tdsflow.scoring.scoring_table import scoring_of
 from tdsflow.scoring.times import moment_of, read_clock, read_seconds, stamp_of, unreadable
 from tdsflow.text.decoding import read_lines
 

@@ -11,7 +11,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.errors import warn
 from tdsflow.scoring.clock import SLACK, Clock
 from tdsflow.scoring.events import Events
-from tdsflow.scoring.labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED
+from tdsflow.scoring.stage_labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED
 
 _DEEP = {"N3": "deep", "N4": "deep"}
 _GROUPINGS = {

@@ -7,8 +7,8 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.scoring.labels import ARTEFACT, SLEEP_STAGES, UNSCORED
-from tdsflow.scoring.model import Entry
+from tdsflow.scoring.entries import Entry
+from tdsflow.scoring.stage_labels import ARTEFACT, SLEEP_STAGES, UNSCORED
 
 _JITTER = 0.1  # s
 _IN_SECONDS = "Give onsets and durations in seconds, one stage at a time"

@@ -11,9 +11,9 @@ import numpy as np
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, suggest
 from tdsflow.scoring.clock import Clock
-from tdsflow.scoring.columns import Column
-from tdsflow.scoring.labels import SLEEP_STAGES, stage_or_label
-from tdsflow.scoring.model import Choice, UnsaidError
+from tdsflow.scoring.entries import Choice, UnsaidError
+from tdsflow.scoring.scoring_columns import Column
+from tdsflow.scoring.stage_labels import SLEEP_STAGES, stage_or_label
 from tdsflow.scoring.times import clock_durations, read_clock, read_seconds
 
 _NAME_THEM = "Head its columns onset, duration and stage, or give one stage on each line"

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tdsflow.scoring.entries import Entry, Scoring
 from tdsflow.scoring.events import is_event_word, kind_of
-from tdsflow.scoring.labels import (
+from tdsflow.scoring.stage_labels import (
     ARTEFACT,
     EVENT,
     NREM,
@@ -19,7 +20,6 @@ from tdsflow.scoring.labels import (
     is_known,
     stage_or_label,
 )
-from tdsflow.scoring.model import Entry, Scoring
 
 _USUAL_EPOCH = 30.0
 _JITTER = 0.1  # s

@@ -13,8 +13,8 @@ from tdsflow.errors import InputError, warn
 from tdsflow.parameters import Parameters
 from tdsflow.scoring.clock import SLACK
 from tdsflow.scoring.hypnogram import Hypnogram
-from tdsflow.scoring.labels import UNSCORED
 from tdsflow.scoring.reach import touched, verdict_reach
+from tdsflow.scoring.stage_labels import UNSCORED
 
 ALL = "all"
 LEFT_OUT = "event left out"  # a label that counts for no stage, not even for `all`

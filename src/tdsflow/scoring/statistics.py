@@ -8,7 +8,7 @@ import numpy as np
 from tdsflow.core.arrays import Array
 from tdsflow.scoring.events import event_variables
 from tdsflow.scoring.hypnogram import Hypnogram
-from tdsflow.scoring.labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED
+from tdsflow.scoring.stage_labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED
 
 
 class Statistic(NamedTuple):

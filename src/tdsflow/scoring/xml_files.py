@@ -12,7 +12,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from tdsflow.core.limits import MAX_NESTING, check_limit
 from tdsflow.errors import InputError, suggest
 from tdsflow.scoring.clock import Clock
-from tdsflow.scoring.model import Choice, Entry, Scoring
+from tdsflow.scoring.entries import Choice, Entry, Scoring
 from tdsflow.scoring.times import clock_durations, moment_of, read_clock
 from tdsflow.text.cells import to_number
 from tdsflow.text.decoding import encoding_of

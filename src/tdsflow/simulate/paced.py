@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdsflow.recordings.model import Recording, channel_of
+from tdsflow.recordings.recording import Recording, channel_of
 from tdsflow.simulate.waveforms import ecg
 
 SHIFTS = {6: 2.484, 10: 0.842, 15: 0.314}  # breaths a minute: s by which the tachogram is ahead

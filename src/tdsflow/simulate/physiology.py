@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from tdsflow.core.arrays import Array
 from tdsflow.parameters import BANDS
-from tdsflow.simulate.cohort import WEAK_IN_PATIENTS
+from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS
 
 EPOCH = 30
 DRIVE_RATE = 8  # Hz

@@ -7,8 +7,8 @@ from pathlib import Path
 from tdsflow.errors import InputError
 from tdsflow.parameters import Parameters, resolve
 from tdsflow.physionet import ucddb
-from tdsflow.simulate.cohort import demo_subject
-from tdsflow.study.config.model import Config, Siesta
+from tdsflow.simulate.demo_subjects import demo_subject
+from tdsflow.study.config.settings import Config, Siesta
 from tdsflow.study.sheet import Sample, read_sheet
 
 ICARE_PATIENT = "0306"

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from tdsflow.errors import InputError
 from tdsflow.study.cohorts import Member, list_cohorts
-from tdsflow.study.config.model import load_config
 from tdsflow.study.config.names import check_names
 from tdsflow.study.config.questions import BUILT_IN
+from tdsflow.study.config.settings import load_config
 from tdsflow.study.exclusions import COHORTS
 from tdsflow.study.jobs import Job
 from tdsflow.study.sheet import EVERYONE

@@ -13,9 +13,9 @@ from tdsflow.study.source import Source
 from tdsflow.study.spelling import meant_column
 from tdsflow.text.cells import MISSING
 from tdsflow.text.decoding import document
-from tdsflow.text.labels import EVERYONE as EVERYONE
-from tdsflow.text.labels import NO_LEVEL, some, two_spellings
 from tdsflow.text.rows import Row, has_semicolons, read_rows
+from tdsflow.text.typed_labels import EVERYONE as EVERYONE
+from tdsflow.text.typed_labels import NO_LEVEL, some, two_spellings
 from tdsflow.text.typed_numbers import numeric_columns, with_points
 
 ID_PATTERN = r"[^\W_][\w.+-]{0,99}"

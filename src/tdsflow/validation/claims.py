@@ -14,8 +14,8 @@ from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError, lookup
 from tdsflow.text.yaml_file import read_yaml
 from tdsflow.timedelay.enough import countable
-from tdsflow.validation.chance import by_chance
-from tdsflow.validation.measures import MEASURES, NotMeasurableError
+from tdsflow.validation.claim_measures import MEASURES, NotMeasurableError
+from tdsflow.validation.dealt_links import by_chance
 from tdsflow.validation.reference import left_out_of
 
 REPRODUCED = "reproduced"

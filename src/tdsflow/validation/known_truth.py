@@ -15,9 +15,9 @@ from tdsflow.coupling.estimate import either_way, link_sizes, matrices
 from tdsflow.coupling.estimators.temporal_orders import KERNELS, tachogram, temporal_orders
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.coupling.transforms import TRANSFORMS
+from tdsflow.simulate.known_systems import SYSTEMS, Trial, simulate_system
 from tdsflow.simulate.paced import SHIFTS, simulate_paced
-from tdsflow.simulate.systems import SYSTEMS, Trial, simulate_system
-from tdsflow.validation.methods import Methods
+from tdsflow.validation.method_agreement import Methods
 
 _PAIRS = list(itertools.combinations(range(3), 2))
 

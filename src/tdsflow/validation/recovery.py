@@ -4,7 +4,7 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.significance.uncertainty import typical_delay
-from tdsflow.simulate.cohort import WEAK_IN_PATIENTS, DemoSubject
+from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS, DemoSubject
 from tdsflow.simulate.physiology import planted_delays
 from tdsflow.timedelay.links import link_table
 

@@ -15,8 +15,8 @@ from tdsflow.core.provenance import described, provenance, with_sources
 from tdsflow.errors import InputError, suggest
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.links import MATRIX, upper
-from tdsflow.validation.matching import BY_NODE, BY_SYSTEM, Matching, match
 from tdsflow.validation.published import Published, read_published
+from tdsflow.validation.published_names import BY_NODE, BY_SYSTEM, Matching, match
 
 POOLED = "pooled"
 

@@ -15,7 +15,7 @@ from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError, lookup, warn
 from tdsflow.features.montage.guessing import system_of
 from tdsflow.parameters import Parameters
-from tdsflow.recordings.model import Recording
+from tdsflow.recordings.recording import Recording
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.significance.night_shift import spread_shares
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates

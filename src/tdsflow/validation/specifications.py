@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.core.arrays import Array
+from tdsflow.validation.claim_measures import MEASURES, NotMeasurableError
 from tdsflow.validation.claims import Claim, Claims
-from tdsflow.validation.measures import MEASURES, NotMeasurableError
 from tdsflow.validation.sweep import CHANCE_BINS, Choices, variants
 
 OWN = "own"

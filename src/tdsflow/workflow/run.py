@@ -17,7 +17,7 @@ from tdsflow.study.currency.ledger import Ledger
 from tdsflow.study.currency.receipts import with_companions
 from tdsflow.study.jobs import Job
 from tdsflow.study.plan import Plan
-from tdsflow.study.tasks.registry import TASKS, task_of
+from tdsflow.study.tasks.task_registry import TASKS, task_of
 from tdsflow.workflow.file_times import MARKER, FileTimes
 from tdsflow.workflow.files_of_rules import Patterns
 from tdsflow.workflow.leftovers import Leftovers

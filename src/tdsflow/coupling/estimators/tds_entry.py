@@ -11,7 +11,7 @@ from tdsflow.coupling.declaration import Plan, Spans, Task
 from tdsflow.errors import InputError
 from tdsflow.features.dataset import as_amplitude
 from tdsflow.parameters import USED_BY, Parameters, resolve
-from tdsflow.scoring.labels import UNSCORED
+from tdsflow.scoring.stage_labels import UNSCORED
 from tdsflow.scoring.staging import ALL, LEFT_OUT, Staging
 from tdsflow.significance.chance import chance_of_links
 from tdsflow.significance.pvalues import Draws

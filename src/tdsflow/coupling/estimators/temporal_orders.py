@@ -21,7 +21,7 @@ from tdsflow.features.extract import extract_features
 from tdsflow.features.finished import FeaturesLike, load_features
 from tdsflow.features.kinds import KINDS, Series
 from tdsflow.features.rates import plausible_beats
-from tdsflow.recordings.reader import RecordingLike, open_recording
+from tdsflow.recordings.recording_reader import RecordingLike, open_recording
 
 RATE = 25  # Hz
 _AT_THE_EDGE = 0.25

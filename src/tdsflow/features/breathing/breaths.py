@@ -14,7 +14,7 @@ import numpy as np
 from tdsflow.core.arrays import Array, running_median
 from tdsflow.features.cardiac.waveform import band_passed
 from tdsflow.features.detection import Detection, stretches
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 _DEEP = 0.3  # of the usual depth
 _SHALLOW = 0.05  # of the usual depth, after smoothing

@@ -8,7 +8,7 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.features.detection import stretches
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 _FINE_RATE = 500  # Hz at least; a QRS at 100 Hz is a tenth lower if no sample meets its top
 _BLOCK_SECONDS = 600

@@ -8,7 +8,7 @@ from tdsflow.features.montage.assignment import Entry, Montage
 from tdsflow.features.montage.channel_labels import UNRECOGNISED, Guess, classify, words_of
 from tdsflow.features.montage.sensors import is_nox, is_nox_chin, one_for_each_sensor
 from tdsflow.parameters import BANDS
-from tdsflow.recordings.model import Channel, Recording
+from tdsflow.recordings.recording import Channel, Recording
 
 _LEAST_RATES = {"eeg": 39, "ecg": 50, "ppg": 20, "resp": 1}
 _WAVEFORM_RATE = 8  # a slower EMG or EOG is an envelope already, as in Sleep-EDF

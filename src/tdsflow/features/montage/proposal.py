@@ -17,7 +17,7 @@ from tdsflow.features.montage.channel_labels import (
     words_of,
 )
 from tdsflow.features.montage.guessing import BASE_NAMES, SYSTEMS, guess_channels
-from tdsflow.recordings.model import Recording
+from tdsflow.recordings.recording import Recording
 
 _HEAD = "# Proposed by `tdsflow scan`. Edit it freely: a later scan leaves an edited file alone.\n"
 

@@ -15,7 +15,7 @@ from tdsflow.features.montage.channel_labels import (
     side_of,
     words_of,
 )
-from tdsflow.recordings.model import Channel
+from tdsflow.recordings.recording import Channel
 
 _COPY = re.compile(r"\b(inductance|fast|filt\w*|raw|dc)\b")
 _FROM_BELTS = re.compile(r"\b(c?rip ?flow|x ?flow|flow rip)\b")

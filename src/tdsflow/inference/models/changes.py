@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from tdsflow.inference.models.fit import LEAST_FREEDOM
-from tdsflow.text.labels import some
+from tdsflow.text.typed_labels import some
 
 
 class Changes(NamedTuple):

@@ -13,7 +13,7 @@ from tdsflow.inference.models.changes import Changes, changes_of
 from tdsflow.inference.models.fit import LEAST_FREEDOM, TOLERANCE, basis, centred
 from tdsflow.inference.models.formula import Term, find_term
 from tdsflow.inference.models.night_rows import Nights
-from tdsflow.text.labels import some
+from tdsflow.text.typed_labels import some
 
 _CHECK = "Check those nights for a typing error"
 

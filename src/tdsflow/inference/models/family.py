@@ -15,7 +15,7 @@ from tdsflow.inference.models.permutation import p_values, permutations, scores
 from tdsflow.inference.models.spread import spreads
 from tdsflow.inference.models.stage_rows import Stage
 from tdsflow.significance.pvalues import q_values
-from tdsflow.text.labels import some
+from tdsflow.text.typed_labels import some
 
 RESULTS = ["n_subjects", "estimate", "low", "high", "p", "q", "p_family", "effect"]
 Row = dict[str, object]

@@ -9,7 +9,7 @@ import pandas as pd
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, suggest, warn
 from tdsflow.inference.models.formula import Formula, parse
-from tdsflow.text.labels import EVERYONE, NO_LEVEL, some, two_spellings
+from tdsflow.text.typed_labels import EVERYONE, NO_LEVEL, some, two_spellings
 
 
 class Nights(NamedTuple):

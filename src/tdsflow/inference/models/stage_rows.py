@@ -10,7 +10,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.inference.models.design import Design
 from tdsflow.inference.models.night_rows import check_spelling
-from tdsflow.text.labels import some
+from tdsflow.text.typed_labels import some
 
 
 class Stage(NamedTuple):

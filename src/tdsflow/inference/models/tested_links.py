@@ -9,7 +9,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, warn
 from tdsflow.inference.models.night_rows import Nights, row_codes
 from tdsflow.inference.models.stage_rows import numbers_of
-from tdsflow.text.labels import some
+from tdsflow.text.typed_labels import some
 
 
 class Links(NamedTuple):

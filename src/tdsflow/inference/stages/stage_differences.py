@@ -13,7 +13,7 @@ import xarray as xr
 
 from tdsflow.core.arrays import Array
 from tdsflow.network.weights import weights_by_link
-from tdsflow.scoring.labels import UNSCORED
+from tdsflow.scoring.stage_labels import UNSCORED
 from tdsflow.scoring.staging import ALL, LEFT_OUT
 
 Pair = tuple[str, str]

@@ -17,7 +17,7 @@ from tdsflow.report.link_wording import worded_links
 from tdsflow.report.page import sibling
 from tdsflow.report.prose import p_value
 from tdsflow.report.results import Results
-from tdsflow.simulate.cohort import WEAK_IN_PATIENTS
+from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import scopes
 

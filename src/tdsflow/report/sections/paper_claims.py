@@ -7,7 +7,7 @@ from tdsflow.core.provenance import is_simulated
 from tdsflow.figures.parts.words import capital, stage_words
 from tdsflow.report.html import Html, bullets, element, joined, paragraph, picture, table
 from tdsflow.report.results import Results
-from tdsflow.validation.matching import BY_NODE, BY_STAGE, BY_SYSTEM
+from tdsflow.validation.published_names import BY_NODE, BY_STAGE, BY_SYSTEM
 from tdsflow.validation.reference import LeftOut, left_out_of, level_of
 
 _TABLE_4 = {"bashan": "1.59 ± 1.63", "krefting": "0.07 ± 0.13"}

@@ -5,7 +5,7 @@ import pandas as pd
 from tdsflow.figures.parts.words import stage_words
 from tdsflow.report.html import Html, element, folded, joined, paragraph
 from tdsflow.report.results import Results
-from tdsflow.timedelay.events import ANY
+from tdsflow.timedelay.around_events import ANY
 
 _OVERVIEW = "events/overview.csv"
 

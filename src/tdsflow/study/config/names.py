@@ -6,8 +6,8 @@ defaults.
 
 from tdsflow.errors import InputError, lookup, pick
 from tdsflow.parameters import USED_BY, Parameters
-from tdsflow.study.config.compare import Compare
-from tdsflow.study.config.model import CONFIG_FILE, Config
+from tdsflow.study.config.compare_settings import Compare
+from tdsflow.study.config.settings import CONFIG_FILE, Config
 
 
 def check_names(config: Config) -> None:
@@ -19,7 +19,7 @@ def check_names(config: Config) -> None:
         for value in values:
             Parameters.parse({key: value}, CONFIG_FILE)
     if config.coupling or compare.methods or network.method != "tds":
-        from tdsflow.validation.methods import method_options
+        from tdsflow.validation.method_agreement import method_options
 
         names = [*(compare.methods or ()), *config.coupling, network.method]
         method_options(names, config.coupling, config.method)
@@ -28,11 +28,11 @@ def check_names(config: Config) -> None:
 
         measures_of(compare.signals, config.coupling)
     if compare.systems != Compare().systems:
-        from tdsflow.simulate.systems import SYSTEMS
+        from tdsflow.simulate.known_systems import SYSTEMS
 
         pick(SYSTEMS, compare.systems, "system")
     if config.descriptors.measures:
-        from tdsflow.descriptors.registry import DESCRIPTORS
+        from tdsflow.descriptors.descriptor_registry import DESCRIPTORS
 
         pick(DESCRIPTORS, config.descriptors.measures, "descriptor")
     if network.model_dump(exclude_defaults=True, exclude={"cohort"}):

@@ -10,7 +10,7 @@ from tdsflow.study.currency.digests import Digests, Seen, look_at
 from tdsflow.study.currency.receipts import RECEIPTS, Receipt, receipts_under, with_companions
 from tdsflow.study.jobs import Job, Task
 from tdsflow.study.plan import Plan
-from tdsflow.study.tasks.registry import TASKS, task_of
+from tdsflow.study.tasks.task_registry import TASKS, task_of
 
 CACHES = Path(".snakemake/tdsflow")  # which only save time, and can be deleted
 

@@ -8,10 +8,10 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from tdsflow.errors import InputError
-from tdsflow.recordings.beats import read_beats
+from tdsflow.recordings.beat_files import read_beats
 from tdsflow.recordings.edf_header import is_edf, read_header
-from tdsflow.recordings.model import Recording
-from tdsflow.scoring.reader import Survey
+from tdsflow.recordings.recording import Recording
+from tdsflow.scoring.scoring_reader import Survey
 from tdsflow.study.scan.finding import File, Found, Notes
 from tdsflow.study.scan.name_index import NameIndex
 from tdsflow.study.scan.naming import BEAT_WORDS, stem_of

@@ -11,8 +11,8 @@ import numpy as np
 
 from tdsflow.core.limits import MAX_DOCUMENT_BYTES
 from tdsflow.errors import InputError
-from tdsflow.recordings.model import Recording, channel_of
-from tdsflow.recordings.reader import is_recording_file, read_recording
+from tdsflow.recordings.recording import Recording, channel_of
+from tdsflow.recordings.recording_reader import is_recording_file, read_recording
 
 Notes = dict[str, list[str]]  # what the user should know, each with the files that it is about
 

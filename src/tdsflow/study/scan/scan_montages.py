@@ -7,7 +7,7 @@ from tdsflow.features.kinds import KINDS
 from tdsflow.features.montage.assignment import load_montage
 from tdsflow.features.montage.guessing import missing_systems
 from tdsflow.features.montage.proposal import Proposal, layouts_of, propose
-from tdsflow.recordings.model import Recording
+from tdsflow.recordings.recording import Recording
 from tdsflow.study.scan.finding import Notes
 from tdsflow.study.scan.scan_record import ScanRecord
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from tdsflow.core.files import write_text
 from tdsflow.errors import InputError, already_warned
-from tdsflow.recordings.reader import read_recording
-from tdsflow.scoring.reader import Survey, survey
+from tdsflow.recordings.recording_reader import read_recording
+from tdsflow.scoring.scoring_reader import Survey, survey
 from tdsflow.study.scan.file_pairing import Paired, pair
 from tdsflow.study.scan.finding import Found, Notes, find_files
 from tdsflow.study.scan.naming import subject_of, unique_ids

@@ -12,7 +12,7 @@ from tdsflow.core.provenance import recall
 from tdsflow.report.prose import counted, listed
 from tdsflow.report.sections.contrast_results import design_words
 from tdsflow.report.sections.methods.night_methods import Row
-from tdsflow.timedelay.events import ANY
+from tdsflow.timedelay.around_events import ANY
 
 _LIMITS = {
     "min_hours": "a length under {} h",

@@ -6,7 +6,7 @@ import xarray as xr
 
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.parameters import Parameters
-from tdsflow.significance.cohort import cohort_threshold
+from tdsflow.significance.cohort_threshold import cohort_threshold
 from tdsflow.study.analysed import analysed
 
 

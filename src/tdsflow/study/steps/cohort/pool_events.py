@@ -11,7 +11,7 @@ from tdsflow.inference.event_options import EventOptions
 from tdsflow.inference.event_pooling import COLUMNS, COURSE_COLUMNS, EventPool, overview
 from tdsflow.study.analysed import Analysed, analysed, has_links
 from tdsflow.study.sheet import Sample
-from tdsflow.timedelay.events import has_events
+from tdsflow.timedelay.around_events import has_events
 
 
 def run(folder: Path, options: EventOptions, min_windows: int, formats: list[str]) -> None:

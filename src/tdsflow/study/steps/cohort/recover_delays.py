@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from tdsflow.core.files import write_csv
-from tdsflow.simulate.cohort import subject_of_night
+from tdsflow.simulate.demo_subjects import subject_of_night
 from tdsflow.study.analysed import analysed
 from tdsflow.timedelay.result import read_result
 from tdsflow.validation.recovery import recovery, weakened

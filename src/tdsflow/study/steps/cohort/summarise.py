@@ -23,7 +23,7 @@ from tdsflow.study.node_removal import without_nodes
 from tdsflow.study.sheet import Sample, read_sheet
 from tdsflow.study.source import Source
 from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
-from tdsflow.timedelay.table import links_of
+from tdsflow.timedelay.link_rows import links_of
 
 
 def run(

@@ -4,7 +4,7 @@ from tdsflow.core.provenance import provenance
 from tdsflow.coupling.own import Entries, checksums
 from tdsflow.study.steps.night.night_folder import Night
 from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
-from tdsflow.validation.methods import all_methods, method_options
+from tdsflow.validation.method_agreement import all_methods, method_options
 
 
 def run(night: Night, methods: list[str] | None, options: Entries) -> None:

@@ -15,7 +15,7 @@ from tdsflow.errors import already_warned
 from tdsflow.figures.method_comparison import plot_agreement, plot_method
 from tdsflow.figures.parts.style import save
 from tdsflow.study.analysed import Analysed, analysed
-from tdsflow.validation.methods import (
+from tdsflow.validation.method_agreement import (
     all_methods,
     rank_agreement,
     stage_orders,

@@ -6,7 +6,7 @@ from tdsflow.core.files import write_csv
 from tdsflow.coupling.own import Entries
 from tdsflow.parameters import Parameters
 from tdsflow.validation.known_truth import known_truth
-from tdsflow.validation.methods import method_options
+from tdsflow.validation.method_agreement import method_options
 
 
 def run(

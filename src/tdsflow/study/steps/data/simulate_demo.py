@@ -3,8 +3,8 @@
 import zlib
 from pathlib import Path
 
-from tdsflow.simulate.cohort import subject_of_night
-from tdsflow.simulate.night import simulate_night
+from tdsflow.simulate.demo_subjects import subject_of_night
+from tdsflow.simulate.polysomnogram import simulate_night
 
 
 def run(folder: Path, name: str, hours: float, seed: int) -> None:

@@ -1,9 +1,9 @@
 """What each node does, and what heart and breathing do together."""
 
 from tdsflow.core.files import write_csv
-from tdsflow.descriptors.pairing import Breathing, breathing_node, read_breathing
+from tdsflow.descriptors.breathing_channel import Breathing, breathing_node, read_breathing
+from tdsflow.descriptors.descriptor_table import describe_night, pair_measures
 from tdsflow.descriptors.stretches import DescriptorOptions
-from tdsflow.descriptors.table import describe_night, pair_measures
 from tdsflow.errors import already_warned
 from tdsflow.study.steps.night.find_features import recording_of
 from tdsflow.study.steps.night.night_folder import Night

@@ -9,7 +9,7 @@ import xarray as xr
 from tdsflow.core.artefacts import opened
 from tdsflow.core.files import read_csv, write_csv, write_text
 from tdsflow.core.provenance import marked
-from tdsflow.descriptors.table import resting_on
+from tdsflow.descriptors.descriptor_table import resting_on
 from tdsflow.errors import InputError
 from tdsflow.figures.dynamics_plots import plot_descriptors, plot_transitions
 from tdsflow.figures.parts.style import save

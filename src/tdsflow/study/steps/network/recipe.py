@@ -42,7 +42,7 @@ class Recipe(Closed):
             return result.assign(q=read("significance")["q"]) if self.surrogates else result
 
         from tdsflow.coupling.estimate import estimate_coupling  # slow to import
-        from tdsflow.validation.methods import method_options
+        from tdsflow.validation.method_agreement import method_options
 
         hypnogram, parameters = scoring()
         return estimate_coupling(

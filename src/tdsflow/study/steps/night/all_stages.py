@@ -32,7 +32,7 @@ def run(night: Night, template: Path) -> None:
 
 def run_beats(night: Night) -> pd.DataFrame:
     """Beats alone give one node and so no links: write its features and its descriptors."""
-    from tdsflow.descriptors.table import node_descriptors  # slow to import
+    from tdsflow.descriptors.descriptor_table import node_descriptors  # slow to import
 
     find_features.run(night)
     hypnogram = hypnogram_of(night.choices.source)

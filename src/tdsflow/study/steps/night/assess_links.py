@@ -1,9 +1,9 @@
 """The fifth stage, if surrogates are asked for: the test of each link."""
 
 from tdsflow.core.files import write_csv
-from tdsflow.significance.links import compute_significance
+from tdsflow.significance.link_tests import compute_significance
 from tdsflow.significance.pvalues import Draws
-from tdsflow.significance.table import significance_table
+from tdsflow.significance.significance_rows import significance_table
 from tdsflow.study.steps.night.night_folder import Night
 
 

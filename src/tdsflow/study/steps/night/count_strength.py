@@ -2,8 +2,8 @@
 
 from tdsflow.core.files import write_csv
 from tdsflow.study.steps.night.night_folder import Night
+from tdsflow.timedelay.link_rows import links_of
 from tdsflow.timedelay.strength import compute_strength
-from tdsflow.timedelay.table import links_of
 
 
 def run(night: Night) -> None:

@@ -13,8 +13,8 @@ from tdsflow.features.finished import load_features
 from tdsflow.features.taper import check_taper
 from tdsflow.parameters import Parameters
 from tdsflow.physionet.icare import read_patient
-from tdsflow.recordings.model import Recording
-from tdsflow.recordings.reader import read_recording
+from tdsflow.recordings.recording import Recording
+from tdsflow.recordings.recording_reader import read_recording
 from tdsflow.study.source import Source
 from tdsflow.study.steps.night.night_folder import Choices, Night
 from tdsflow.timedelay.windows import check_link_windows

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from tdsflow.errors import already_warned
-from tdsflow.recordings.reader import clock_and_duration
+from tdsflow.recordings.recording_reader import clock_and_duration
 from tdsflow.scoring.hypnogram import Hypnogram
-from tdsflow.scoring.reader import read_hypnogram
+from tdsflow.scoring.scoring_reader import read_hypnogram
 from tdsflow.study.source import Source
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, suggest, warn
-from tdsflow.scoring.labels import sleep_stage
+from tdsflow.scoring.stage_labels import sleep_stage
 from tdsflow.validation.published import Published
 
 BY_NODE = "node"

@@ -20,8 +20,8 @@ from tdsflow.study.source import Source
 from tdsflow.study.steps.night import all_stages
 from tdsflow.study.steps.night.night_folder import Choices, Night
 from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
-from tdsflow.timedelay.summary import lag_zero_note, stage_summary
-from tdsflow.timedelay.table import links_of
+from tdsflow.timedelay.link_rows import links_of
+from tdsflow.timedelay.link_summary import lag_zero_note, stage_summary
 from tdsflow.workflow.scaffold import workflow_root
 
 _SHOWN_OF_BEATS = ("mean_nn", "sdnn", "rmssd")

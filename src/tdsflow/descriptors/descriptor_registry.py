@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tdsflow.descriptors import cardiorespiratory, course, entropy, geometry, hrv
-from tdsflow.descriptors.beats import Intervals
+from tdsflow.descriptors.normal_intervals import Intervals
 from tdsflow.descriptors.stretches import DescriptorOptions, Estimates, Stretches
 
 

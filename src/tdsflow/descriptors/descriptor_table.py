@@ -12,11 +12,11 @@ from tdsflow.core.axes import end_of
 from tdsflow.core.provenance import marked, source_name
 from tdsflow.core.threads import map_threads
 from tdsflow.coupling.pairs import varies
-from tdsflow.descriptors.beats import Beats, Intervals, normal_beats, stage_intervals
+from tdsflow.descriptors.breathing_channel import Breathing, Stretch, pair_name, paired_stretches
 from tdsflow.descriptors.cardiorespiratory import PairDescriptor
 from tdsflow.descriptors.coverage import shortfall
-from tdsflow.descriptors.pairing import Breathing, Stretch, pair_name, paired_stretches
-from tdsflow.descriptors.registry import DESCRIPTORS, BeatDescriptor, Descriptor
+from tdsflow.descriptors.descriptor_registry import DESCRIPTORS, BeatDescriptor, Descriptor
+from tdsflow.descriptors.normal_intervals import Beats, Intervals, normal_beats, stage_intervals
 from tdsflow.descriptors.stretches import DescriptorOptions, Estimates, Stretches, lacking, unbroken
 from tdsflow.errors import InputError, pick, warn
 from tdsflow.features.finished import FeaturesLike, load_features

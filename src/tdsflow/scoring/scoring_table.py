@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Mapping
 
-from tdsflow.scoring.columns import Column, columns_of, role_of, split_header
-from tdsflow.scoring.labels import is_known
-from tdsflow.scoring.model import Choice, Entry, Scoring
+from tdsflow.scoring.entries import Choice, Entry, Scoring
 from tdsflow.scoring.roles import Table, read_times, stage_column, time_columns
+from tdsflow.scoring.scoring_columns import Column, columns_of, role_of, split_header
+from tdsflow.scoring.stage_labels import is_known
 from tdsflow.scoring.times import stamp_of
 from tdsflow.text.cells import MISSING, is_number
 from tdsflow.text.rows import Row

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tdsflow.errors import InputError
-from tdsflow.scoring.labels import coding_table
+from tdsflow.scoring.stage_labels import coding_table
 from tdsflow.study.scan.finding import Notes
 from tdsflow.study.scan.scanner import SHEET, Choices, Outcome, scan
 from tdsflow.text.yaml_file import read_yaml

@@ -8,8 +8,8 @@ import xarray as xr
 
 from tdsflow.core.arrays import Array
 from tdsflow.timedelay.links import upper
-from tdsflow.validation.chance import Shuffle, among_links, among_stages
-from tdsflow.validation.matching import BY_NODE
+from tdsflow.validation.dealt_links import Shuffle, among_links, among_stages
+from tdsflow.validation.published_names import BY_NODE
 from tdsflow.validation.reference import absolute_errors, level_of
 from tdsflow.validation.symmetry import band_and_site, mirrored_links, symmetry
 

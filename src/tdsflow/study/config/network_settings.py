@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import PositiveFloat, model_validator
 
 from tdsflow.network.options import NetworkOptions
-from tdsflow.study.config.compare import CohortName
+from tdsflow.study.config.compare_settings import CohortName
 
 
 class Network(NetworkOptions):

@@ -8,7 +8,7 @@ import numpy as np
 from tdsflow.core.arrays import Array, runs
 from tdsflow.core.limits import check_span
 from tdsflow.errors import InputError
-from tdsflow.recordings.model import Recording, channel_of, checked_rate, unique_labels
+from tdsflow.recordings.recording import Recording, channel_of, checked_rate, unique_labels
 from tdsflow.recordings.time_axis import is_counter, is_ramp, place_in_time, seconds_per_unit
 from tdsflow.text.clocks import elapsed
 from tdsflow.text.number_table import NumberTable, read_numbers

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from tdsflow.errors import InputError, lookup
-from tdsflow.scoring.model import UnsaidError
+from tdsflow.scoring.entries import UnsaidError
 
 UNSCORED = "unscored"
 ARTEFACT = "artefact"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tdsflow.errors import InputError
-from tdsflow.scoring.labels import SLEEP_STAGES, is_code, is_known, sleep_stage
+from tdsflow.scoring.stage_labels import SLEEP_STAGES, is_code, is_known, sleep_stage
 from tdsflow.scoring.times import stamp_of
 from tdsflow.text.cells import MISSING, is_number
 from tdsflow.text.rows import Row

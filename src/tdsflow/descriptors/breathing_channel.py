@@ -12,13 +12,13 @@ from tdsflow.core.axes import rate_of
 from tdsflow.core.provenance import recall, source_name
 from tdsflow.coupling.estimators.temporal_orders import RATE
 from tdsflow.coupling.raw_signals import signal_node
-from tdsflow.descriptors.beats import Beats
+from tdsflow.descriptors.normal_intervals import Beats
 from tdsflow.errors import warn
 from tdsflow.features.cardiac.waveform import band_passed
 from tdsflow.features.kinds import KINDS, Task
 from tdsflow.features.montage.assignment import Entry, load_montage
 from tdsflow.parameters import Parameters
-from tdsflow.recordings.model import Recording
+from tdsflow.recordings.recording import Recording
 
 _PREFIX = "heart and "
 _EDGE = 4  # s at each end of a piece of breathing, where filter and phase have not settled

@@ -14,15 +14,15 @@ from tdsflow.errors import InputError, already_warned, warn
 from tdsflow.recordings.edf_header import is_edf
 from tdsflow.scoring.annotations import edf_scoring, wfdb_scoring
 from tdsflow.scoring.clock import DAY
+from tdsflow.scoring.entries import Choice, Scoring, UnsaidError
 from tdsflow.scoring.events import Events, events_of
 from tdsflow.scoring.exports import export_scoring, refined
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.intervals import intervals_of
-from tdsflow.scoring.labels import SLEEP_STAGES, Coding, coding_table, name_stages
-from tdsflow.scoring.memory import InMemory, memory_scoring
-from tdsflow.scoring.model import Choice, Scoring, UnsaidError
+from tdsflow.scoring.scoring_in_memory import InMemory, memory_scoring
+from tdsflow.scoring.scoring_table import table_scoring
 from tdsflow.scoring.sorting import stages_and_events
-from tdsflow.scoring.table import table_scoring
+from tdsflow.scoring.stage_labels import SLEEP_STAGES, Coding, coding_table, name_stages
 from tdsflow.scoring.xml_files import is_xml, xml_scoring
 from tdsflow.text.decoding import document
 from tdsflow.text.rows import read_rows

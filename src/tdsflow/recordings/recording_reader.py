@@ -11,10 +11,10 @@ from tdsflow.errors import InputError, warn
 from tdsflow.recordings.companions import header_of, main_file_of, mne_format
 from tdsflow.recordings.edf import read_edf
 from tdsflow.recordings.edf_header import is_edf, read_header
-from tdsflow.recordings.memory import InMemory, from_memory
+from tdsflow.recordings.from_memory import InMemory, from_memory
 from tdsflow.recordings.mne_file import read_mne_file
-from tdsflow.recordings.model import Recording
-from tdsflow.recordings.table import read_table
+from tdsflow.recordings.recording import Recording
+from tdsflow.recordings.signal_table import read_table
 from tdsflow.recordings.wfdb_record import read_wfdb
 
 RecordingLike: TypeAlias = Recording | PathLike | InMemory

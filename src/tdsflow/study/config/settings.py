@@ -13,8 +13,8 @@ from tdsflow.errors import InputError
 from tdsflow.inference.event_options import EventOptions
 from tdsflow.parameters import THRESHOLD, Parameters, resolve
 from tdsflow.physionet import ucddb
-from tdsflow.study.config.compare import Compare
-from tdsflow.study.config.network import Network
+from tdsflow.study.config.compare_settings import Compare
+from tdsflow.study.config.network_settings import Network
 from tdsflow.study.config.questions import Contrast
 from tdsflow.study.exclusions import Exclusions
 from tdsflow.study.sheet import EVERYONE, ID_PATTERN

@@ -10,9 +10,9 @@ import pandas as pd
 
 from tdsflow.errors import InputError
 from tdsflow.scoring.annotations import Annotations, mne_scoring
-from tdsflow.scoring.columns import role_of
-from tdsflow.scoring.model import Choice, Entry, Scoring
-from tdsflow.scoring.table import table_scoring
+from tdsflow.scoring.entries import Choice, Entry, Scoring
+from tdsflow.scoring.scoring_columns import role_of
+from tdsflow.scoring.scoring_table import table_scoring
 from tdsflow.text.rows import Row
 
 InMemory: TypeAlias = pd.DataFrame | Mapping[str, Iterable[object]] | Annotations | Iterable[object]

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.recordings.mne_raw import Raw, from_raw, is_raw
-from tdsflow.recordings.model import Recording, channel_of, checked_rate, unique_labels
-from tdsflow.recordings.table import check_time_was_read, from_columns
+from tdsflow.recordings.recording import Recording, channel_of, checked_rate, unique_labels
+from tdsflow.recordings.signal_table import check_time_was_read, from_columns
 from tdsflow.recordings.time_axis import seconds_per_unit
 from tdsflow.text.clocks import Calendar, elapsed, join_clock
 from tdsflow.text.columns import TIME_ROLES, Role, left_out, role_of
