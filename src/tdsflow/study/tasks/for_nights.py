@@ -20,7 +20,7 @@ def features(plan: Plan, job: Job) -> Task:
     task = _task(
         plan,
         job,
-        "tdsflow.study.steps.night.find_features",
+        "night.find_features",
         ["features.nc"],
         [*_SIGNALS, "beats", "montage"],
         montage=member.montage,
@@ -31,7 +31,7 @@ def features(plan: Plan, job: Job) -> Task:
 
 def delays(plan: Plan, job: Job) -> Task:
     used = _used(plan, job, "delays")
-    return _task(plan, job, "tdsflow.study.steps.night.find_delays", ["delays.nc"], parameters=used)
+    return _task(plan, job, "night.find_delays", ["delays.nc"], parameters=used)
 
 
 def stability(plan: Plan, job: Job) -> Task:
@@ -39,7 +39,7 @@ def stability(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        "tdsflow.study.steps.night.judge_stability",
+        "night.judge_stability",
         ["stability.nc"],
         _SCORING,
         parameters=used,
@@ -47,16 +47,14 @@ def stability(plan: Plan, job: Job) -> Task:
 
 
 def strength(plan: Plan, job: Job) -> Task:
-    return _task(
-        plan, job, "tdsflow.study.steps.night.count_strength", ["strength.nc", "links.csv"]
-    )
+    return _task(plan, job, "night.count_strength", ["strength.nc", "links.csv"])
 
 
 def significance(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        "tdsflow.study.steps.night.assess_links",
+        "night.assess_links",
         ["significance.nc", "significance.csv"],
         parameters=_used(plan, job, "delays", "stability"),
         surrogates=plan.config.significance.surrogates,
@@ -70,7 +68,7 @@ def figures(plan: Plan, job: Job) -> Task:
     task = _task(
         plan,
         job,
-        "tdsflow.study.steps.night.write_night_page",
+        "night.write_night_page",
         ["figures"],
         template=template,
         threshold=plan.config.figures.threshold,
@@ -86,7 +84,7 @@ def coupling(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        f"{STEPS}.compare.estimate_methods",
+        "compare.estimate_methods",
         ["coupling.nc"],
         _SCORING,
         parameters=_used(plan, job, "delays", "stability"),
@@ -101,7 +99,7 @@ def sweep(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        f"{STEPS}.compare.sweep_variants",
+        "compare.sweep_variants",
         ["sweep.nc"],
         _SCORING,
         parameters=_used(plan, job, "features", "delays", "stability"),
@@ -114,7 +112,7 @@ def signals(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        f"{STEPS}.compare.estimate_signals",
+        "compare.estimate_signals",
         ["signals.nc"],
         [*_SIGNALS, *_SCORING],
         parameters=plan.member(job).parameters.model_dump(include=used),
@@ -129,7 +127,7 @@ def descriptors(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        "tdsflow.study.steps.network.describe_nodes",
+        "network.describe_nodes",
         ["descriptors.csv", "descriptors"],
         [*_SIGNALS, *_SCORING],
         parameters=plan.config.method.model_dump(include={"stages", "leave_out_events"}),
@@ -143,7 +141,7 @@ def network_night(plan: Plan, job: Job) -> Task:
     return _task(
         plan,
         job,
-        f"{STEPS}.network.build_network",
+        "network.build_network",
         ["network.nc", "network.csv", "network"],
         _SCORING,
         parameters=_used(plan, job, "delays", "stability"),
@@ -160,7 +158,7 @@ def _used(plan: Plan, job: Job, *stages: str) -> dict[str, object]:
 def _task(
     plan: Plan,
     job: Job,
-    module: str,
+    step: str,
     results: list[str],
     columns: Sequence[str] = (),
     **settings: object,
@@ -175,4 +173,5 @@ def _task(
             if column in member.made:  # among the results, wherever a module has put those
                 row[column] = str(plan.results / Path(row[column]).relative_to("results"))
             given.append(row[column])
-    return Task(module, str(folder), settings | {"name": job.id}, given=given, of_night=results)
+    settings["name"] = job.id
+    return Task(f"{STEPS}.{step}", str(folder), settings, given=given, of_night=results)

@@ -1,1 +1,0 @@
-"""The sample sheet, and statistics over subjects."""

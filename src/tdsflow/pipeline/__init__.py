@@ -1,1 +1,0 @@
-"""One recording's stages, once, for both `tdsflow run` and the rules."""
