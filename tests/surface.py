@@ -1,6 +1,6 @@
 """What programs can depend on. To pin a release: `python tests/surface.py FOLDER_OF_RESULTS`.
 
-The folder holds what tests/test_workflow_methods.py makes. Save the output as
+The folder holds what tests/workflow/test_workflow_methods.py makes. Save the output as
 tests/released/VERSION/surface.json, beside a study folder and the notebooks of that release.
 """
 

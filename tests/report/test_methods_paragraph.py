@@ -16,7 +16,7 @@ from tdsflow.records.facts import facts_of_files, verdict
 from tdsflow.report.sections.methods.methods_paragraph import methods_paragraph
 from tdsflow.study.exclusions import Exclusions
 
-OLD = Path(__file__).parent / "format1"
+OLD = Path(__file__).parents[1] / "format1"
 
 
 def night(key="a", facts=None, **changes):

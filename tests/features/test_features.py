@@ -188,7 +188,7 @@ def test_unit_offset_and_channel_order_change_no_link(simulated, exponent, offse
 def test_the_size_of_blocks_does_not_matter(night, monkeypatch, preset):
     montage = {"ECG": "ecg", "C3A2": "eeg", "EMG": "raw"}
     whole = tdsflow.extract_features(night[0], montage, preset=preset)["value"]
-    for module, name in ((events, "_BLOCK"), (windowed, "BLOCK"), (rates, "BLOCK")):
+    for module, name in ((detection, "_BLOCK"), (windowed, "BLOCK"), (rates, "BLOCK")):
         monkeypatch.setattr(module, name, 100_003)
     pieces = tdsflow.extract_features(night[0], montage, preset=preset)["value"]
     np.testing.assert_allclose(pieces[1:], whole[1:], rtol=1e-12)
