@@ -32,3 +32,9 @@ def test_no_warning_is_repeated_and_after_many_they_stop(console, tmp_path, caps
 
 def test_the_jobs_know_the_variable_that_the_plugin_sets():
     assert terminal.RELAYED == RELAYED
+
+
+def test_after_ctrl_c_one_line_stands_for_the_failures_of_all_jobs(console, capsys):
+    console(msg="Terminating processes on user request, this might take some time.")
+    console(event="job_error", log=[], levelno=40, msg="Error in rule delays")
+    assert capsys.readouterr().err == "Stopped. The same command goes on from here.\n"

@@ -6,6 +6,10 @@ from pathlib import Path
 ROOT = Path(str(workflow.current_basedir)).absolute().parents[1]
 runpy.run_path(str(ROOT / "workflow/scripts/library.py"))  # a checkout runs its own library
 
+from tdsflow.core.interrupts import hide_traceback_of_ctrl_c
+
+hide_traceback_of_ctrl_c()  # before the slow imports
+
 from tdsflow.study.sheet import ID_PATTERN
 from tdsflow.study.jobs import is_for
 from tdsflow.study.plan import Plan
