@@ -31,6 +31,7 @@ from tdsflow.figures.parts.style import (
 from tdsflow.figures.parts.words import words
 from tdsflow.figures.series import draw_labels, over_hypnogram, shade, window_edges
 from tdsflow.network.transitions import independent_curves
+from tdsflow.timedelay.accepted import DYNAMICS, ResultLike, accepted
 from tdsflow.timedelay.links import upper
 
 _MOST_LINKS = 60
@@ -67,11 +68,12 @@ def _weight_label(weights: xr.DataArray) -> str:
     return "weight" if weights.attrs["units"] == "1" else f"weight ({weights.attrs['units']})"
 
 
-def plot_dynamics(dynamics: xr.Dataset, windows: Array | None = None) -> Figure:
+def plot_dynamics(dynamics: ResultLike, windows: Array | None = None) -> Figure:
     """The number of links and the states of `network_dynamics`, over the hypnogram.
 
     With the weights by window, source and target, each link gets a row above those.
     """
+    dynamics = accepted(dynamics, DYNAMICS, "plot_dynamics")
     heights = [1.6, 1.1] if "state" in dynamics.dims else [1.6]
     title = heading(dynamics, "The network through the night")
     edges = window_edges(dynamics)

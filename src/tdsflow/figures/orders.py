@@ -1,14 +1,15 @@
 """The temporal-order map with its causal vector (Młyńczak's Figs. 1 to 3)."""
 
-import xarray as xr
 from matplotlib.figure import Figure
 
 from tdsflow.figures.parts.conventions import RED
 from tdsflow.figures.parts.style import panels, plain, titled
+from tdsflow.timedelay.accepted import ORDERS, ResultLike, accepted
 
 
-def plot_temporal_orders(orders: xr.Dataset) -> Figure:
+def plot_temporal_orders(orders: ResultLike) -> Figure:
     """The result of `temporal_orders`. The darker, the better the fit."""
+    orders = accepted(orders, ORDERS, "plot_temporal_orders")
     figure, (axis,) = panels(1, 9, 3.2)
     times = orders["time"].values
     shifts = orders["shift"].values

@@ -13,6 +13,7 @@ from tdsflow.figures.parts.conventions import BLUE, GREY, RED, SYSTEM_COLOURS, s
 from tdsflow.figures.parts.layout import shortened, stack, text_width, wrapped
 from tdsflow.figures.parts.node_groups import block_order
 from tdsflow.figures.parts.style import heading, label_ticks, plain, stage_colour, stage_names
+from tdsflow.timedelay.accepted import DELAYS, FEATURES, STAGES, ResultLike, accepted
 
 _MOST_WITH_RANGES = 20
 _BINS = 1170  # one for each pixel
@@ -79,8 +80,9 @@ def _link_index(result: xr.Dataset, source: str | None, target: str | None) -> t
     raise InputError("figure", f"there is no link {source} to {target}", suggest(unknown, nodes))
 
 
-def plot_delays(result: xr.Dataset, source: str | None = None, target: str | None = None) -> Figure:
+def plot_delays(result: ResultLike, source: str | None = None, target: str | None = None) -> Figure:
     """One link's delay in each window of a `tds` result, with its stable stretches shaded."""
+    result = accepted(result, DELAYS, "plot_delays")
     index, sign = _link_index(result, source, target)
     link = result.isel(link=index)
     source, target = link["link_source"].item(), link["link_target"].item()
@@ -116,8 +118,11 @@ def plot_delays(result: xr.Dataset, source: str | None = None, target: str | Non
     return figure
 
 
-def plot_features(features: xr.Dataset, result: xr.Dataset | None = None) -> Figure:
+def plot_features(features: ResultLike, result: ResultLike | None = None) -> Figure:
     """The features, above the stages of their `tds` result. Missing stretches are grey."""
+    features = accepted(features, FEATURES, "plot_features")
+    if result is not None:
+        result = accepted(result, STAGES, "plot_features")
     features = features.isel(node=block_order(features, "node"))
     values = features["value"].transpose("node", "time").values
     count = len(values)

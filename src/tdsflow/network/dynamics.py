@@ -12,20 +12,21 @@ from tdsflow.network.options import NetworkOptions
 from tdsflow.network.sequence import SEQUENCE_MEASURES, States
 from tdsflow.network.transitions import around_transitions, event_table, reorganisation
 from tdsflow.network.weights import level_of, units_of, window_weights
+from tdsflow.timedelay.accepted import WINDOWS, ResultLike, accepted
 from tdsflow.timedelay.links import to_matrix, upper
 
 _USUAL_QUANTILE = 0.75
 _COORDINATES = ("window", "source", "target", "system", "sensor")
 
 
-def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: object) -> xr.Dataset:
+def network_dynamics(result: ResultLike, *, seed: int = 0, **options: object) -> xr.Dataset:
     """Links and states window by window.
 
     Links that are missing in over half of the windows are left out. A window that lacks any other
     link has no count and no state, since either would mistake the gap for a weaker network.
 
     Args:
-        result: Of `tds`, or of `estimate_coupling` with `sliding`.
+        result: Of `tds`, or of `estimate_coupling` with `sliding`; or a `stability.nc`.
         seed: For the clustering.
         **options: Such as `clustering`, `states`, `validity` and `span`. Without a `level`, a
             method other than TDS counts the strongest quarter of the night's weights as links.
@@ -36,6 +37,7 @@ def network_dynamics(result: xr.Dataset, *, seed: int = 0, **options: object) ->
         `around(event, offset)` for each change of stage; and `reorganisation_time` for each kind
         of change.
     """
+    result = accepted(result, WINDOWS, "network_dynamics")
     chosen = NetworkOptions.parse(options, "network")
     source = source_name(result)
     lookup(CLUSTERINGS, chosen.clustering, "clustering", "network")

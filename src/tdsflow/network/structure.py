@@ -19,6 +19,7 @@ from tdsflow.network.options import NetworkOptions
 from tdsflow.network.thresholds import THRESHOLDS, Candidates
 from tdsflow.network.weights import level_of, mostly_there, stage_weights, units_of, window_weights
 from tdsflow.scoring.staging import ALL
+from tdsflow.timedelay.accepted import WEIGHTS, ResultLike, accepted
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import same_system
 
@@ -100,20 +101,22 @@ def _networks(result: xr.Dataset, kept: Array) -> dict[str, Network]:
     return found
 
 
-def network_measures(result: xr.Dataset, **options: object) -> pd.DataFrame:
+def network_measures(result: ResultLike, **options: object) -> pd.DataFrame:
     """Measures of each stage's graph, and distances between stages, as one tidy table.
 
     A signed method's links count by their size, and a directed one's by the larger direction.
     Nodes and stages without data have no rows. `docs/network.md` defines the measures.
 
     Args:
-        result: Of `tds`, `link_significance` or `estimate_coupling`.
+        result: Of `tds`, `link_significance` or `estimate_coupling`, or a stored one. Group means
+            give everyone, unless a group is chosen with `.sel(group=...)`.
         **options: Such as `thresholds`, `level`, `measures` and `distances`.
 
     Returns:
         The columns threshold, stage, measure, node, other and value. `other` is a second node or
         system, or for a distance the second stage.
     """
+    result = accepted(result, WEIGHTS, "network_measures")
     chosen = NetworkOptions.parse(options, "network")
     kept = {name: kept_weights(result, name, chosen) for name in threshold_names(result, chosen)}
     return measures_of_kept(result, kept, chosen)
@@ -176,13 +179,14 @@ def _on_shared_nodes(network: Network, other: Network) -> Array:
 
 
 def network_graph(
-    result: xr.Dataset, stage: str = ALL, threshold: str | None = None, **options: object
+    result: ResultLike, stage: str = ALL, threshold: str | None = None, **options: object
 ) -> nx.Graph:
     """One stage as a networkx graph, which `networkx.write_graphml` exports.
 
     Nodes have the attribute `system`, and links `weight`. The arguments are as for
     `network_measures`, with a single `threshold`.
     """
+    result = accepted(result, WEIGHTS, "network_graph")
     chosen = NetworkOptions.parse(options, "network")
     threshold = threshold or threshold_names(result, chosen)[0]
     lookup(dict.fromkeys(result["stage"].values.tolist()), stage, "stage", "network")

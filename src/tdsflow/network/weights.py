@@ -16,7 +16,7 @@ from tdsflow.timedelay.links import MATRIX, link_pairs, to_matrix, upper
 
 
 def _values(result: xr.Dataset) -> xr.DataArray:
-    for name in ("strength", "value"):
+    for name in ("strength", "value", "weight"):
         if name in result and result[name].dims == MATRIX:
             return result[name]
     remedy = "Give the result of tds, link_significance or estimate_coupling"

@@ -17,6 +17,7 @@ from tdsflow.figures.parts.conventions import GREY, SYSTEM_COLOURS
 from tdsflow.figures.parts.layout import Margins, add_colour_bar, add_legend, grid, text_width
 from tdsflow.figures.parts.style import chosen_stages, counted, heading, plain, say_empty
 from tdsflow.parameters import THRESHOLD
+from tdsflow.timedelay.accepted import STRENGTHS, ResultLike, accepted
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import same_sensor, same_system
@@ -111,13 +112,18 @@ def draw_graph(
 
 
 def plot_graph(
-    result: xr.Dataset,
+    result: ResultLike,
     stages: str | Iterable[str] | None = None,
     *,
     threshold: float = THRESHOLD,
     alpha: float | None = None,
+    group: str | None = None,
 ) -> Figure:
-    """A graph for each stage: links above `threshold` percent or, if given, with q < `alpha`."""
+    """A graph for each stage: links above `threshold` percent or, if given, with q < `alpha`.
+
+    Of group means, it shows the named `group`, or else everyone.
+    """
+    result = accepted(result, STRENGTHS, "plot_graph", group)
     if alpha is not None and "q" not in result:
         raise InputError("figure", "the result has no q", "Give the result of link_significance")
     result = countable(result)

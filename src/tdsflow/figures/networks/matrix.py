@@ -29,6 +29,7 @@ from tdsflow.figures.parts.style import (
     say_empty,
     stage_label,
 )
+from tdsflow.timedelay.accepted import STRENGTHS, ResultLike, accepted
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import same_sensor
@@ -159,6 +160,8 @@ def panel_size(n_nodes: int) -> float:
 def stage_title(result: xr.Dataset, stage: str) -> str:
     """A stage with the most data that any of its links has. The diagonal would count gaps too."""
     what = "subject" if "n_subjects" in result else "window"
+    if f"n_{what}s" not in result:  # a comparison with a published matrix
+        return stage_label(stage)
     count = int(upper(result[f"n_{what}s"].sel(stage=stage).values).max(initial=0))
     return f"{stage_label(stage)} ({counted(count, what)})"
 
@@ -170,14 +173,18 @@ def why_empty(result: xr.Dataset) -> str:
 
 
 def plot_matrix(
-    result: xr.Dataset,
+    result: ResultLike,
     stages: str | Iterable[str] | None = None,
     *,
     limits: tuple[float, float] = (0, 50),
     colours: str = "viridis",
+    group: str | None = None,
 ) -> Figure:
-    """One matrix of link strengths for each stage, by default in the paper's colours and range."""
-    result = countable(result)
+    """One matrix of link strengths for each stage, by default in the paper's colours and range.
+
+    Of group means, it shows the named `group`, or else everyone.
+    """
+    result = countable(accepted(result, STRENGTHS, "plot_matrix", group))
     stages = chosen_stages(result, stages)
     nodes = result["source"].values.tolist()
     titles = [stage_title(result, stage) for stage in stages]
