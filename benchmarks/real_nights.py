@@ -17,7 +17,7 @@ from tdsflow.figures.parts.style import save
 from tdsflow.inference.group_means import group_strength
 from tdsflow.inference.stages.stage_tests import stage_tests
 from tdsflow.parameters import Parameters
-from tdsflow.study.sheet import Sample
+from tdsflow.records.record import Record
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.link_summary import stage_summary
 from tdsflow.timedelay.scopes import scopes
@@ -38,7 +38,7 @@ def cohort(data: Path, taper: str) -> pd.DataFrame:
     folder = data / "ucddb-cohort"
     names = sorted(path.name.removesuffix("_eeg.edf") for path in folder.glob("*_eeg.edf"))
     nights = {name: night(folder, data / "ucddb", name, taper) for name in names}
-    samples = [Sample(id=name, recording="") for name in names]
+    samples = [Record(id=name) for name in names]
     group = group_strength(samples, lambda name: compute_strength(nights[name]), 10)
     tests = stage_tests(group, samples, nights.__getitem__, 7)
     tests = tests.query("first == 'wake' and second == 'deep'").set_index("measure")

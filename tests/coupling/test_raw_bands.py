@@ -13,9 +13,9 @@ from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.parameters import resolve
 from tdsflow.recordings.recording import Channel, Recording, channel_of
+from tdsflow.records.record import Record
 from tdsflow.scoring.events import Events
 from tdsflow.study.analysed import Analysed
-from tdsflow.study.sheet import Sample
 from tdsflow.study.steps.compare.signal_nights import SignalNights
 from tdsflow.validation.signal_methods import measures_of, on_signals, signal_table
 from tdsflow.validation.signal_options import Signals
@@ -152,11 +152,11 @@ def test_a_cohort_loses_the_channels_of_excluded_nodes_and_has_each_link_once(se
             found(recording, None, montage, methods="plv"),
             tmp_path / "recordings" / key / "signals.nc",
         )
-    samples = [Sample(id=key, recording="") for key in keys]
     excluded = {"fewer": ["alpha c"], "one": ["delta b", "beta c"]}
-    nights = SignalNights(Analysed(tmp_path, samples, excluded))
+    records = [Record(id=k, excluded_nodes=dict.fromkeys(excluded.get(k, ()), "")) for k in keys]
+    nights = SignalNights(Analysed(tmp_path, records))
     assert [note["id"] for note in nights.notes] == ["one"]
-    tables = [nights.table(sample) for sample in nights.kept.samples]
+    tables = [nights.table(sample) for sample in nights.kept.records]
     links = [(table["source"] + table["target"]).tolist() for table in tables]
     assert links == [["ab", "ac", "bc"], ["ab", "ac", "bc"], ["ab"]]
     mean = nights.mean(least=1)["value"][0, 0].values

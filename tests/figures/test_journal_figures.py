@@ -19,7 +19,7 @@ from tdsflow.figures.networks.system_graph import plot_links, plot_systems, syst
 from tdsflow.figures.parts.style import save
 from tdsflow.inference.group_means import group_strength
 from tdsflow.parameters import BANDS
-from tdsflow.study.sheet import Sample
+from tdsflow.records.record import Record
 from tdsflow.timedelay.links import MATRIX, link_table, to_matrix
 
 SITES = ["C3", "C4", "O1", "O2", "F3", "F4", "Fp1", "Fp2", "F7", "F8", "T3", "T4", "T5", "T6"]
@@ -52,7 +52,7 @@ def cohort(n_sites, stages, n_subjects=4, lacking=False):
             | {"system": ("source", systems), "sensor": ("source", sensors)},
             {"simulated": 1},
         )
-    samples = [Sample(id=name, subject=name, group="everyone", recording="") for name in nights]
+    samples = [Record(id=name, subject=name, group="everyone") for name in nights]
     return nights, group_strength(samples, nights.get, 10)
 
 

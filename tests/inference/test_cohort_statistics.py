@@ -21,9 +21,9 @@ from tdsflow.inference.stages.paired import holm, signed_rank_p
 from tdsflow.inference.stages.stage_tests import compare, stage_tests, tally
 from tdsflow.network.distances import icc
 from tdsflow.network.transitions import around_transitions, reorganisation
+from tdsflow.records.record import Record
 from tdsflow.significance.bounds import share_interval, student_factor
 from tdsflow.significance.uncertainty import strength_interval, typical_delay
-from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.strength import compute_strength
 
@@ -129,7 +129,7 @@ def test_a_small_groups_interval_is_no_narrower_than_students():
 
 def samples_of(nights, **columns):
     return [
-        Sample(id=key, recording="", **{name: own[i] for name, own in columns.items()})
+        Record(id=key, **{name: own[i] for name, own in columns.items()})
         for i, key in enumerate(nights)
     ]
 

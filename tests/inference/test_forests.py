@@ -7,7 +7,7 @@ import xarray as xr
 
 from tdsflow.inference.stages.forest_tables import forest_tables, of_descriptors, of_links
 from tdsflow.inference.stages.forests import tell_apart
-from tdsflow.study.sheet import Sample
+from tdsflow.records.record import Record
 from tdsflow.timedelay.links import to_matrix
 
 TREES = 15
@@ -90,7 +90,7 @@ def link_questions(rng, planted):
         variables = {"window_weight": matrices, "window_stage": ("window", stages)}
         return xr.Dataset(variables, {"source": list("abcde")})
 
-    return of_links([Sample(id=f"n{i}", recording="") for i in range(100)], load, 0)
+    return of_links([Record(id=f"n{i}") for i in range(100)], load, 0)
 
 
 def test_a_planted_link_is_found_but_not_the_length_of_a_stage(rng):

@@ -12,9 +12,9 @@ from tdsflow.errors import InputError
 from tdsflow.inference.measure_repeatability import measure_repeatability
 from tdsflow.inference.shared_states import shared_states
 from tdsflow.network.options import NetworkOptions
+from tdsflow.records.record import Record
 from tdsflow.scoring.staging import LEFT_OUT
 from tdsflow.study.config.network_settings import Network
-from tdsflow.study.sheet import Sample
 
 NODES = "abcdef"
 # Only the links of `a` tell the third state from the second.
@@ -37,7 +37,7 @@ def night(rng, truth, nodes=NODES, level=80):
 
 
 def fit(nights, subjects=None, states=(2, 3, 4)):
-    samples = [Sample(id=k, recording="", subject=(subjects or {}).get(k, k)) for k in nights]
+    samples = [Record(id=k, subject=(subjects or {}).get(k, k)) for k in nights]
     return shared_states(samples, nights.get, NetworkOptions(states=list(states), smoothing=1), 0)
 
 

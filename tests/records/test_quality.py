@@ -9,8 +9,8 @@ import xarray as xr
 from helpers import strength_result
 
 from tdsflow import InputError, read_hypnogram
-from tdsflow.records.facts import check_usable, verdict
 from tdsflow.records.quality_tables import sleep_of_nights
+from tdsflow.records.record import Record
 from tdsflow.scoring.events import Events, event_variables
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.statistics import sleep_statistics
@@ -19,6 +19,7 @@ from tdsflow.study.column_names import new_name
 from tdsflow.study.exclusions import Exclusions
 from tdsflow.study.node_removal import without_nodes
 from tdsflow.study.subject_export import subject_tables
+from tdsflow.study.usable import check_usable
 from tdsflow.timedelay.links import MATRIX, to_matrix
 
 NIGHT = [
@@ -66,9 +67,9 @@ def test_what_a_scoring_does_not_define_is_absent_and_not_zero():
     assert (coarse["nrem_pct"], coarse["rem_min"]) == (100, 0)
     assert not {"n2_min", "deep_min", "rem_latency_min"} & set(coarse)
     nights = [
-        {"sleep": {"apnoea_per_hour": 3}},
-        {"sleep": {"snore_per_hour": 1}},
-        {"sleep": coarse},
+        row(sleep={"apnoea_per_hour": 3}),
+        row(sleep={"snore_per_hour": 1}),
+        row(sleep=coarse),
     ]
     np.testing.assert_equal(sleep_of_nights(nights)["apnoea_per_hour"].values, [3, 0, np.nan])
 
@@ -91,11 +92,8 @@ def test_a_stored_hypnogram_is_the_same_at_every_time():
 
 def row(key="n", **changes):
     sleep = {"total_sleep_min": 360, "sleep_efficiency_pct": 75}
-    return (
-        {"id": key, "subject": None, "group": "g", "covariates": {}, "simulated": False}
-        | {"refused": None, "hours": 8, "sleep": sleep, "valid_share": {"a": 1, "b": 0.9, "c": 0.5}}
-        | changes
-    )
+    facts = {"group": "g", "hours": 8, "sleep": sleep, "valid_share": {"a": 1, "b": 0.9, "c": 0.5}}
+    return Record(id=key, **(facts | changes))
 
 
 @pytest.mark.parametrize(
@@ -103,26 +101,26 @@ def row(key="n", **changes):
     [("min_hours", 8, 8.01), ("min_sleep_hours", 6, 6.01), ("min_sleep_efficiency", 75, 75.1)],
 )
 def test_a_night_at_a_limit_stays_and_one_below_it_goes(key, met, missed):
-    assert "excluded" not in verdict(row(), Exclusions(**{key: met}))
-    reason = verdict(row(), Exclusions(**{key: missed}))["refused"]
+    assert not Exclusions(**{key: met}).applied(row()).excluded
+    reason = Exclusions(**{key: missed}).applied(row()).refused
     assert f" {met} " in reason and f"under the {missed} of exclude.{key}" in reason
 
 
 def test_nodes_go_by_share_or_name_and_take_a_night_with_no_link_along():
-    assert verdict(row(), Exclusions(min_valid_share=0.9)) == {
-        "excluded_nodes": {"c": "its valid share is 0.5, under the 0.9 of exclude.min_valid_share"}
-    }
-    assert verdict(row(), Exclusions(nodes_by_night={"other": "a"})) == {"excluded_nodes": {}}
+    assert Exclusions(min_valid_share=0.9).applied(row()) == row(
+        excluded_nodes={"c": "its valid share is 0.5, under the 0.9 of exclude.min_valid_share"}
+    )
+    assert Exclusions(nodes_by_night={"other": "a"}).applied(row()) == row()
     both = Exclusions(nodes="a", nodes_by_night={"n": "b"})
-    assert verdict(row(), both)["refused"] == "too few nodes are left without a, b"
+    assert both.applied(row()).refused == "too few nodes are left without a, b"
 
 
 def test_a_limit_on_sleep_excludes_an_unscored_night_but_hides_no_refusal():
     rules = Exclusions(min_sleep_hours=1)
-    assert "no scoring of sleep" in verdict(row(sleep={}), rules)["refused"]
-    assert "excluded" not in verdict(row(sleep={}, refused="a bad hypnogram"), rules)
+    assert "no scoring of sleep" in rules.applied(row(sleep={})).refused
+    assert not rules.applied(row(sleep={}, refused="a bad hypnogram")).excluded
     with pytest.raises(InputError, match=r"(?s)none of its recordings is left.*Loosen"):
-        check_usable([row() | verdict(row(), Exclusions(nights="n"))], "study")
+        check_usable([Exclusions(nights="n").applied(row())], "study")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ import pytest
 import tdsflow
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.parameters import Parameters
-from tdsflow.records.facts import facts_of_files, verdict
+from tdsflow.records.facts import with_files
+from tdsflow.records.record import Record
 from tdsflow.report.sections.methods.methods_paragraph import methods_paragraph
 from tdsflow.study.exclusions import Exclusions
 
@@ -21,8 +22,7 @@ OLD = Path(__file__).parents[1] / "format1"
 
 def night(key="a", facts=None, **changes):
     parameters = Parameters().model_dump(mode="json") | changes
-    return {
-        "id": key,
+    usual = {
         "parameters": parameters,
         "software": {"numpy": "9.8.7"},
         "windows": {"all": 900, "light": 500, "deep": 400},
@@ -33,7 +33,8 @@ def night(key="a", facts=None, **changes):
         "refused": None,
         "hours": 7.5,
         "sleep": {},
-    } | (facts or {})
+    }
+    return Record(id=key, **(usual | (facts or {})))
 
 
 def text(rows, folder=None):
@@ -93,7 +94,7 @@ def test_a_sentence_that_differs_names_its_recordings_and_300_stay_short():
 def test_exclusions_are_counted_by_the_rule_that_made_them():
     rules = Exclusions(nights={"b": "withdrew"}, min_hours=6, min_valid_share=0.8)
     rows = [night("a"), night("b"), night("c", {"hours": 2})]
-    said = text([row | verdict(row, rules) for row in rows])
+    said = text([rules.applied(row) for row in rows])
     assert "Of 3 recordings, we left out 2, for “withdrew” (1) and a length under 6 h (1)" in said
     assert "HR (in 1 recording) for under 80 % of valid values" in said
     assert "2 nodes: brain (2)" in said
@@ -148,8 +149,10 @@ def test_finished_features_are_not_said_to_be_extracted(tmp_path, rng):
 def test_results_of_the_first_release_are_not_credited_with_later_steps(tmp_path):
     for name in ("features.nc", "strength.nc"):
         shutil.copy(OLD / name, tmp_path)
-    row = facts_of_files(OLD / "features.nc", OLD / "stability.nc", OLD / "significance.nc")
-    said = text([row | {"id": "old"}], tmp_path)
+    row = with_files(
+        Record(id="old"), OLD / "features.nc", OLD / "stability.nc", OLD / "significance.nc"
+    )
+    said = text([row], tmp_path)
     assert "tdsflow 0.1.0," in said
     assert "surrogates" in said
     for later in ("Hann", "waveform", "unreliable", "of zero", "same stages"):

@@ -8,6 +8,7 @@ import pandas as pd
 from helpers import ROOT, strength_result
 
 from tdsflow.core.files import write_csv
+from tdsflow.records.record import Record
 from tdsflow.report import explorer_data
 from tdsflow.report.night_page import refusal
 from tdsflow.report.page import link_pages, sibling, write_page
@@ -52,7 +53,7 @@ def test_a_night_with_its_nodes_in_another_order_keeps_its_links():
     links = pd.DataFrame(
         {"id": "x", "stage": "all", "source": ["c", "c"], "target": ["a", "b"], "n_windows": 99}
     ).assign(strength=[20.0, 30.0], p=[0.001, 0.5], q=[0.002, 0.5])
-    rows = [{"id": "x", "subject": None, "group": "everyone"}]
+    rows = [Record(id="x")]
     data = explorer_data.of_cohort(group, links, rows, 7, 0.05)
     assert data["links"] == [[0, 1], [0, 2], [1, 2]]
     assert data["nights"][0]["strength"] == [[None, 20, 30]]

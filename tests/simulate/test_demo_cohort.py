@@ -59,7 +59,7 @@ def test_steep_spectra_and_artefacts_plant_no_links(links):
 def test_the_report_keeps_the_weak_coupling_apart(links, tmp_path):
     folder = tmp_path / "demo"
     write_csv(links, folder / "recovery.csv")
-    (folder / "recordings.json").write_text(json.dumps([{"refused": "", "simulated": True}]))
+    (folder / "recordings.json").write_text(json.dumps([{"id": "a", "simulated": True}]))
     page = group_networks.recovery(Results(str(folder), {}))
     assert page.count("weak, in patients") == 1
     assert f"{links['strength'][links['weakened']].item():.1f}" in page

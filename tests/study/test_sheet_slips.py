@@ -1,6 +1,7 @@
 """A sheet as people keep it: missing groups, two spellings, repeated files, ambiguous numbers."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +11,16 @@ import pytest
 import tdsflow
 from tdsflow import InputError, TdsflowWarning
 from tdsflow.inference.group_means import group_strength
+from tdsflow.inference.slips import doubts
 from tdsflow.parameters import resolve
-from tdsflow.records.facts import check_usable, facts_of_signals
-from tdsflow.records.slips import doubts
+from tdsflow.records.facts import with_signals
+from tdsflow.records.record import Record
 from tdsflow.study.answers import night_table
 from tdsflow.study.scan.participants import read_participants
 from tdsflow.study.sheet import read_sheet
 from tdsflow.study.source import Source
 from tdsflow.study.steps.night.find_features import features_of
+from tdsflow.study.usable import check_usable
 
 
 @pytest.fixture(autouse=True)
@@ -33,11 +36,12 @@ def table(*lines):
 @pytest.mark.parametrize("blank", ["", "NA", "#N/A", "everyone"])
 def test_a_night_without_a_group_counts_only_among_everyone(blank):
     samples = read_sheet(table("id,recording,group", f"a,a,{blank}", "b,b,ill", "c,c,-"))
-    assert night_table(samples)["group"].isna().tolist() == [True, False, False]
+    records = [Record(id=sample.id, group=sample.group) for sample in samples]
+    assert night_table(records)["group"].isna().tolist() == [True, False, False]
     night = tdsflow.tds(
         dict(zip("xy", np.random.default_rng(0).normal(size=(2, 400)), strict=True))
     )
-    group = group_strength(samples, lambda _: night, 1)
+    group = group_strength(records, lambda _: night, 1)
     members = group["member_subject"].to_series().groupby(group["member_group"].values).sum()
     assert members.to_dict() == {"everyone": "abc", "ill": "b", "-": "c"}
 
@@ -89,7 +93,7 @@ def test_the_summary_finds_copies():
     def row(name, **options):
         source = Source(recording=f"{name}.csv", features=True)
         features = features_of(source, resolve("robust", options), 1)
-        return {"id": name, "group": "everyone", "refused": None} | facts_of_signals(features)
+        return with_signals(Record(id=name), features)
 
     rows = [row("a"), row("b"), row("copy", duration=200), row("titled")]
     with pytest.warns(TdsflowWarning) as caught:
@@ -98,13 +102,13 @@ def test_the_summary_finds_copies():
         "study: the rows a, copy",
         "study: the rows b, titled",
     ]
-    assert doubts([own | {"subject": "s"} for own in rows]) == []
+    assert doubts([replace(own, subject="s") for own in rows]) == []
 
 
 def test_a_stray_or_missing_group_is_doubted_and_a_crossover_is_not():
     def rows(*groups):
         pairs = enumerate(groups)
-        return [{"id": f"n{i}", "subject": f"s{i // 2}", "group": name} for i, name in pairs]
+        return [Record(id=f"n{i}", subject=f"s{i // 2}", group=name) for i, name in pairs]
 
     stray, missing = doubts(rows("a", "a", "a", "b", "b", "b", "b", ""))
     assert "only 1 of 4 subjects (s1)" in stray

@@ -10,9 +10,10 @@ from tdsflow.core.files import read_csv
 from tdsflow.figures.event_plots import plot_events
 from tdsflow.inference.event_options import EventOptions
 from tdsflow.inference.event_pooling import COLUMNS, COURSE_COLUMNS, EventPool, _over_subjects
+from tdsflow.records.record import Record
 from tdsflow.report.results import Results
 from tdsflow.report.sections.scored_events import section
-from tdsflow.study.sheet import EVERYONE, Sample
+from tdsflow.text.typed_labels import EVERYONE
 
 LINK = "kind == 'apnoea' and stage == 'light' and source == 'a' and target == 'b'"
 
@@ -29,7 +30,7 @@ def test_nights_pool_by_window_and_subjects_count_once(rng):
     ]
     pool = EventPool(EventOptions(), 10)
     for number, (who, stability) in enumerate(nights):
-        pool.add(Sample(id=f"n{number}", recording="", subject=who, group=who), stability)
+        pool.add(Record(id=f"n{number}", subject=who, group=who), stability)
     first, third = (rows(nights[i][1]).loc["apnoea", "light", "a", "b"]["inside"] for i in (0, 2))
     second = rows(nights[1][1]).loc["apnoea", "light", "b", "a"]["inside"]
     x = (33 * first + 11 * second) / 44
@@ -45,7 +46,7 @@ def test_the_mean_course_is_over_the_subjects_with_enough_events(rng):
     for who, (coupled, scored) in enumerate([(6, 6), (6, 6), (1, 6), (2, 2)]):
         series = {name: own for name, own in night(rng, RUNS[:coupled]).items() if name in "ab"}
         events = [(onset, 300, "Apnea") for onset in RUNS[:scored]]
-        pool.add(Sample(id=f"n{who}", recording=""), stability_of(series, scoring(events)))
+        pool.add(Record(id=f"n{who}"), stability_of(series, scoring(events)))
     point = pool.course().query("kind == 'any' and stage == 'light' and time == 150").iloc[0]
     assert point["strength"] == pytest.approx((100 + 100 + 100 / 3) / 3)
     assert point[["n_subjects", "n_windows"]].tolist() == [3, 9]
@@ -64,7 +65,7 @@ def test_the_interval_of_a_skewed_difference_covers_its_truth(rng, subjects):
 def test_too_few_verdicts_give_an_empty_summary_and_a_figure_that_says_so(rng):
     stability = stability_of(night(rng), scoring([(900, 20, "Apnea")])).assign_attrs(simulated=1)
     pool = EventPool(EventOptions(), 10)
-    assert set(pool.add(Sample(id="n", recording=""), stability)["data"]) == {"simulated"}
+    assert set(pool.add(Record(id="n"), stability)["data"]) == {"simulated"}
     assert pool.summary.empty
     figure = plot_events(pool.summary, pool.course(), stability)
     assert "SIMULATED" in figure.get_suptitle()

@@ -11,7 +11,7 @@ from tdsflow.features.taper import check_one_taper
 from tdsflow.figures.networks.block_matrix import plot_split_matrix
 from tdsflow.inference.group_means import group_strength
 from tdsflow.parameters import resolve
-from tdsflow.study.sheet import Sample
+from tdsflow.records.record import Record
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.link_summary import lag_zero_note, stage_summary
 from tdsflow.timedelay.links import link_table, upper
@@ -85,7 +85,7 @@ def test_a_group_pools_the_windows_at_lag_zero(rng):
         key: tdsflow.tds(partly_at_lag_zero(rng, share))
         for key, share in {"a": 0, "b": 0.5}.items()
     }
-    group = group_strength([Sample(id=key, recording="") for key in nights], nights.get, 10)
+    group = group_strength([Record(id=key) for key in nights], nights.get, 10)
     link = group.sel(group="everyone", stage="all", source="delta", target="HR")
     assert link["lag_zero_share"] == pytest.approx(25, abs=0.5)
     assert link["strength_without_lag_zero"] == pytest.approx(75, abs=1)

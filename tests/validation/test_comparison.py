@@ -9,8 +9,8 @@ from tdsflow.core.provenance import recall
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.inference.pooling import subject_mean
 from tdsflow.parameters import Parameters, resolve
+from tdsflow.records.record import Record
 from tdsflow.simulate.known_systems import SYSTEMS, Trial, simulate_system
-from tdsflow.study.sheet import Sample
 from tdsflow.study.source import Source
 from tdsflow.study.steps.night.find_features import features_of
 from tdsflow.timedelay.links import upper
@@ -164,7 +164,7 @@ def test_a_cohorts_mean_pools_nights_and_then_subjects():
         "y": strength_result({"rem": {}, "deep": {"ab": 40, "ac": 8}}, list("cba")),
         "brief": strength_result({"deep": {"ab": 100}}, list("ab"), windows=9),
     }
-    samples = [Sample(id=key, subject=key[0], recording="") for key in nights]
+    samples = [Record(id=key, subject=key[0]) for key in nights]
     mean = subject_mean(samples, lambda k: (nights[k]["strength"], nights[k]["n_windows"]), 10)
     assert mean.sel(stage="deep", source="a").to_pandas().to_dict() == {"a": 100, "b": 30, "c": 8}
 

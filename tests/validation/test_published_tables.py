@@ -152,7 +152,7 @@ def test_only_a_whole_table_of_links_decides_a_claim(write, tmp_path, text, verd
 
 @pytest.fixture
 def results(tmp_path):
-    (tmp_path / "recordings.json").write_text(json.dumps([{"refused": "", "simulated": False}]))
+    (tmp_path / "recordings.json").write_text(json.dumps([{"id": "a", "simulated": False}]))
     return Results(str(tmp_path), {"references": ["old"]})
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from tdsflow.figures.parts.conventions import GREY, RED
 from tdsflow.figures.parts.style import panels, say_empty, stage_colour, stage_label, titled
 from tdsflow.scoring.staging import ALL
-from tdsflow.study.sheet import EVERYONE
+from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.timedelay.around_events import ANY
 from tdsflow.timedelay.scopes import BETWEEN, WITHIN
 

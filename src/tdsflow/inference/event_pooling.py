@@ -12,8 +12,9 @@ from tdsflow.core.provenance import is_simulated
 from tdsflow.inference.event_options import EventOptions
 from tdsflow.inference.mean_interval import mean_interval
 from tdsflow.records.facts import of_night
+from tdsflow.records.record import Record
 from tdsflow.scoring.staging import ALL
-from tdsflow.study.sheet import EVERYONE, Sample
+from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.timedelay.around_events import ANY, event_course, event_strength
 
 NIGHT, SUBJECTS = "night", "subjects"  # the `unit` of a row
@@ -47,7 +48,7 @@ class EventPool:
         self._links: dict[Member, pd.DataFrame] = {}
         self._courses: dict[Member, pd.DataFrame] = {}
 
-    def add(self, sample: Sample, stability: xr.Dataset) -> pd.DataFrame:
+    def add(self, record: Record, stability: xr.Dataset) -> pd.DataFrame:
         """Count a night that has events, and return its rows of the cohort's table."""
         self.simulated |= is_simulated(stability)
         for node in stability["node"].values.tolist():
@@ -63,11 +64,11 @@ class EventPool:
             inside=sums["inside"] * sums["n_inside"], outside=sums["outside"] * sums["n_outside"]
         )
         points = course.assign(strength=course["strength"] * course["n_windows"]).set_index(_POINT)
-        for group in sample.groups:
-            _add(self._links, (group, sample.who), sums)
-            _add(self._courses, (group, sample.who), points)
-        self.night_courses.append(_of_night(course, COURSE_COLUMNS, sample, stability))
-        return _of_night(links, COLUMNS, sample, stability)
+        for group in record.groups:
+            _add(self._links, (group, record.who), sums)
+            _add(self._courses, (group, record.who), points)
+        self.night_courses.append(_of_night(course, COURSE_COLUMNS, record, stability))
+        return _of_night(links, COLUMNS, record, stability)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -109,10 +110,10 @@ def overview(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def _of_night(
-    table: pd.DataFrame, columns: list[str], sample: Sample, stability: xr.Dataset
+    table: pd.DataFrame, columns: list[str], record: Record, stability: xr.Dataset
 ) -> pd.DataFrame:
     own = [name for name in columns if name not in ("id", "subject", "group")]
-    return of_night(table.assign(unit=NIGHT).reindex(columns=own), sample, stability)
+    return of_night(table.assign(unit=NIGHT).reindex(columns=own), record, stability)
 
 
 def _add(totals: dict[Member, pd.DataFrame], member: Member, sums: pd.DataFrame) -> None:

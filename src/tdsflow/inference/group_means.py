@@ -10,7 +10,7 @@ from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.provenance import described, is_simulated, provenance, recall
 from tdsflow.inference.mean_interval import mean_interval
 from tdsflow.inference.pooling import Load, by_subject, shared_axes
-from tdsflow.study.sheet import Sample
+from tdsflow.records.record import Record
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates, to_matrix, upper
 from tdsflow.timedelay.strength import strength_matrices, with_lag_zero
 
@@ -25,19 +25,19 @@ class _Members(NamedTuple):
 
 
 def group_strength(
-    samples: Sequence[Sample], load: Callable[[str], xr.Dataset], min_windows: int
+    records: Sequence[Record], load: Callable[[str], xr.Dataset], min_windows: int
 ) -> xr.Dataset:
     """Each group's mean over subjects, from the nights' strength artefacts.
 
     Nodes and stages are matched by name. A subject's nights are pooled window by window, and a
     link counts in a stage if the subject has `min_windows` verdicts there.
     """
-    nights = {sample.id: load(sample.id) for sample in samples}
-    stages, nodes = shared_axes(samples, _weighted(nights, "strength"))
-    names = list(dict.fromkeys(name for sample in samples for name in sample.groups))
+    nights = {record.id: load(record.id) for record in records}
+    stages, nodes = shared_axes(records, _weighted(nights, "strength"))
+    names = list(dict.fromkeys(name for record in records for name in record.groups))
     groups = []
     for name in names:
-        own = [sample for sample in samples if name in sample.groups]
+        own = [record for record in records if name in record.groups]
         groups.append(_members(own, nights, stages, nodes["node"].values.tolist(), min_windows))
 
     used: dict[str, object] = {}
@@ -80,15 +80,15 @@ def _weighted(nights: dict[str, xr.Dataset], variable: str) -> Load:
 
 
 def _members(
-    samples: list[Sample],
+    records: list[Record],
     nights: dict[str, xr.Dataset],
     stages: list[str],
     nodes: list[str],
     least: int,
 ) -> _Members:
-    whole = list(by_subject(samples, _weighted(nights, "strength"), stages, nodes, least))
+    whole = list(by_subject(records, _weighted(nights, "strength"), stages, nodes, least))
     without = _weighted(nights, "strength_without_lag_zero")
-    lagged = by_subject(samples, without, stages, nodes, least)
+    lagged = by_subject(records, without, stages, nodes, least)
     return _Members(
         names=[subject.who for subject in whole],
         strength=np.array([upper(subject.mean.values) for subject in whole]),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 import xarray as xr
 
-from tdsflow.study.sheet import Sample
+from tdsflow.records.record import Record
 from tdsflow.timedelay.links import matrix_coordinates
 from tdsflow.timedelay.scopes import sensors_of
 
@@ -23,13 +23,13 @@ class Subject(NamedTuple):
     weight: xr.DataArray
 
 
-def shared_axes(samples: Sequence[Sample], load: Load) -> tuple[list[str], xr.Dataset]:
+def shared_axes(records: Sequence[Record], load: Load) -> tuple[list[str], xr.Dataset]:
     """All stages, and all nodes with their systems and sensors, as they first appear."""
     stages: dict[str, None] = {}
     systems: dict[str, str] = {}
     sensors: dict[str, str] = {}
-    for sample in samples:
-        night = load(sample.id)[0].coords.to_dataset()
+    for record in records:
+        night = load(record.id)[0].coords.to_dataset()
         names = night["source"].values.tolist()
         stages |= dict.fromkeys(night["stage"].values.tolist())
         systems |= dict(zip(names, night["system"].values, strict=True))
@@ -39,15 +39,15 @@ def shared_axes(samples: Sequence[Sample], load: Load) -> tuple[list[str], xr.Da
 
 
 def by_subject(
-    samples: Sequence[Sample], load: Load, stages: list[str], nodes: list[str], least: float
+    records: Sequence[Record], load: Load, stages: list[str], nodes: list[str], least: float
 ) -> Iterator[Subject]:
     """Each subject's weighted mean of their nights; NaN where the weights stay below `least`."""
     axes = {"stage": stages, "source": nodes, "target": nodes}
     subject_of = attrgetter("who")
-    for who, nights in itertools.groupby(sorted(samples, key=subject_of), subject_of):
+    for who, nights in itertools.groupby(sorted(records, key=subject_of), subject_of):
         summed = weight = xr.DataArray(0)
-        for sample in nights:
-            values, weights = (a.reset_coords(drop=True).reindex(axes) for a in load(sample.id))
+        for record in nights:
+            values, weights = (a.reset_coords(drop=True).reindex(axes) for a in load(record.id))
             summed = summed + (values * weights).fillna(0)
             weight = weight + weights.where(values.notnull(), 0)
         enough = weight >= least
@@ -55,12 +55,12 @@ def by_subject(
 
 
 def subject_mean(
-    samples: Sequence[Sample], load: Load, least: float, least_in_all: float = 1
+    records: Sequence[Record], load: Load, least: float, least_in_all: float = 1
 ) -> xr.DataArray:
     """The mean over the subjects who have a value, if their weights add up to `least_in_all`."""
-    stages, nodes = shared_axes(samples, load)
+    stages, nodes = shared_axes(records, load)
     total = count = weight = xr.DataArray(0)
-    for subject in by_subject(samples, load, stages, nodes["node"].values.tolist(), least):
+    for subject in by_subject(records, load, stages, nodes["node"].values.tolist(), least):
         total = total + subject.mean.fillna(0)
         count = count + subject.mean.notnull()
         weight = weight + subject.weight

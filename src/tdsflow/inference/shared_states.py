@@ -16,9 +16,9 @@ from tdsflow.network.dynamics import find_states, smoothed
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.sequence import SEQUENCE_MEASURES, States, occupancy
 from tdsflow.network.weights import mostly_there, weights_by_link
+from tdsflow.records.record import Record
 from tdsflow.scoring.stage_labels import UNSCORED
 from tdsflow.scoring.staging import ALL
-from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.scopes import sensors_of
 
 Load = Callable[[str], xr.Dataset]  # a night's `network_dynamics`, by its id
@@ -55,16 +55,16 @@ class _Fit(NamedTuple):
 
 
 def shared_states(
-    samples: Sequence[Sample], load: Load, options: NetworkOptions, seed: int
+    records: Sequence[Record], load: Load, options: NetworkOptions, seed: int
 ) -> Shared:
     """Fit states to equally many windows of each subject, and give each window the nearest.
 
     `docs/dynamics.md` says what becomes of nights that lack links.
     """
-    samples = sorted(samples, key=lambda sample: (sample.who, sample.id))
-    links_of, nodes, units = _survey(samples, load)
-    links = _common_links(samples, links_of)
-    whole = [sample for sample in samples if links and links_of[sample.id].issuperset(links)]
+    records = sorted(records, key=lambda record: (record.who, record.id))
+    links_of, nodes, units = _survey(records, load)
+    links = _common_links(records, links_of)
+    whole = [record for record in records if links and links_of[record.id].issuperset(links)]
     data = _drawn(whole, load, links, options.smoothing)
     _, prototypes, scores = find_states(data, options, seed)
     if not scores:
@@ -73,21 +73,21 @@ def shared_states(
     fit = _Fit(links, data, prototypes, _nearest(data, prototypes))
 
     rows, sequences, agreements, notes = [], {}, [], []
-    for sample in samples:
-        has = np.array([link in links_of[sample.id] for link in links])
+    for record in records:
+        has = np.array([link in links_of[record.id] for link in links])
         agreements.append(fit.agreement(has) if has.any() else 0.0)
         if agreements[-1] < LEAST_AGREEMENT:
             notes.append(
-                f"{sample.id} has no shared states, as its {has.sum()} of their {len(links)} "
+                f"{record.id} has no shared states, as its {has.sum()} of their {len(links)} "
                 "links do not tell them apart"
             )
             continue
-        night = load(sample.id)
+        night = load(record.id)
         states = _labelled(night, fit, has, options.smoothing)
-        sequences[sample.id] = pd.Series(states.labels + 1, night["window"].values)
-        rows += [(sample.id, sample.who, *row) for row in _measures(states, options)]
+        sequences[record.id] = pd.Series(states.labels + 1, night["window"].values)
+        rows += [(record.id, record.who, *row) for row in _measures(states, options)]
 
-    ids = [sample.id for sample in samples]
+    ids = [record.id for record in records]
     by_night = pd.DataFrame(sequences).sort_index().reindex(columns=ids)
     covered = [(sequences[key] > 0).mean() if key in sequences else 0.0 for key in ids]
     found = _dataset(fit, nodes, units, scores, options).assign(
@@ -95,36 +95,36 @@ def shared_states(
         window=("window", by_night.index.to_numpy(float), described("start of the window", "s")),
         window_state=(("id", "window"), by_night.where(by_night > 0).T.values, described("state")),
         covered=("id", covered, described("share of the night's windows that have a state")),
-        in_fit=("id", [int(sample in whole) for sample in samples], described("1 if fitted to")),
+        in_fit=("id", [int(record in whole) for record in records], described("1 if fitted to")),
         agreement=("id", agreements, described("how well the night's links tell the states apart")),
     )
     return Shared(found, pd.DataFrame(rows, columns=COLUMNS), notes)
 
 
 def _survey(
-    samples: Sequence[Sample], load: Load
+    records: Sequence[Record], load: Load
 ) -> tuple[dict[str, set[Link]], dict[str, tuple[str, str]], str]:
     """Each night's usable links, each node's system and sensor, and the weights' unit."""
     links_of: dict[str, set[Link]] = {}
     nodes: dict[str, tuple[str, str]] = {}
     known: dict[Link, Link] = {}  # so that the nights do not each hold their own names
-    for sample in samples:
-        night = load(sample.id)
+    for record in records:
+        night = load(record.id)
         weights = weights_by_link(night)
         usable = weights.loc[:, mostly_there(weights.to_numpy())]
         enough = len(usable.dropna()) >= _LEAST_WINDOWS
-        links_of[sample.id] = {known.setdefault(link, link) for link in usable if enough}
+        links_of[record.id] = {known.setdefault(link, link) for link in usable if enough}
         facts = zip(night["system"].values.tolist(), sensors_of(night, "source"), strict=True)
         nodes |= dict(zip(night["source"].values.tolist(), facts, strict=True))
     return links_of, nodes, night["window_weight"].attrs["units"]
 
 
-def _common_links(samples: Sequence[Sample], links_of: dict[str, set[Link]]) -> list[Link]:
+def _common_links(records: Sequence[Record], links_of: dict[str, set[Link]]) -> list[Link]:
     """The rarest links go, until most subjects have a night with all that are left."""
     subjects: dict[str, list[set[Link]]] = {}
-    for sample in samples:
-        if links_of[sample.id]:
-            subjects.setdefault(sample.who, []).append(links_of[sample.id])
+    for record in records:
+        if links_of[record.id]:
+            subjects.setdefault(record.who, []).append(links_of[record.id])
     counts = Counter(link for nights in subjects.values() for link in set().union(*nights))
     links: set[Link] = set()
     for least in sorted(set(counts.values())):
@@ -135,18 +135,18 @@ def _common_links(samples: Sequence[Sample], links_of: dict[str, set[Link]]) -> 
     return sorted(links)
 
 
-def _drawn(samples: Sequence[Sample], load: Load, links: list[Link], smoothing: int) -> Array:
+def _drawn(records: Sequence[Record], load: Load, links: list[Link], smoothing: int) -> Array:
     """Equally many windows of each subject, spread evenly over and within their nights."""
-    n_nights = Counter(sample.who for sample in samples)
+    n_nights = Counter(record.who for record in records)
     if not n_nights:
         return np.empty((0, 1))
     quota = max(1, min(_MOST_OF_A_SUBJECT, _MOST_WINDOWS // len(n_nights)))
     shares = {who: np.array_split(np.arange(quota), count) for who, count in n_nights.items()}
     parts = []
-    for sample in samples:
-        values = smoothed(weights_by_link(load(sample.id))[links].to_numpy(), smoothing)
+    for record in records:
+        values = smoothed(weights_by_link(load(record.id))[links].to_numpy(), smoothing)
         values = values[np.isfinite(values[:, 0])]
-        count = len(shares[sample.who].pop())
+        count = len(shares[record.who].pop())
         parts.append(values[((np.arange(count) + 0.5) * len(values) / count).astype(int)])
     return np.concatenate(parts)
 

@@ -15,9 +15,8 @@ from tdsflow.core.arrays import Array, runs
 from tdsflow.core.provenance import is_simulated
 from tdsflow.figures.parts.conventions import GREY, PALETTE, SYSTEM_COLOURS, stages_top_down
 from tdsflow.figures.parts.words import stage_words
-from tdsflow.records.facts import Row
+from tdsflow.records.record import Record
 from tdsflow.report.link_wording import page_of
-from tdsflow.study.sheet import EVERYONE
 from tdsflow.timedelay.enough import countable, least_verdicts_of
 from tdsflow.timedelay.links import link_pairs, upper
 
@@ -48,11 +47,15 @@ def of_night(
 
 
 def of_cohort(
-    group: xr.Dataset, links: pd.DataFrame, rows: Sequence[Row], threshold: float, alpha: float
+    group: xr.Dataset,
+    links: pd.DataFrame,
+    records: Sequence[Record],
+    threshold: float,
+    alpha: float,
 ) -> Data:
-    """From group.nc, links.csv and the rows of the recordings that were analysed."""
+    """From group.nc, links.csv and the recordings that were analysed."""
     group = _with_data(group)
-    by_night = _by_night(group, links, [row["id"] for row in rows])
+    by_night = _by_night(group, links, [record.id for record in records])
     if "q" in by_night:
         q = by_night.pop("q")
         by_night["passed"] = np.where(np.isnan(q), np.nan, q < alpha)
@@ -60,13 +63,13 @@ def of_cohort(
     groups = []
     for name in group["group"].values.tolist():
         own = group.sel(group=name)
-        nights = [n for n, row in enumerate(rows) if name in (EVERYONE, row["group"])]
+        nights = [n for n, record in enumerate(records) if name in record.groups]
         found = _values(own) | {"name": name, "nights": nights if fits else []}
         found["count"] = upper(own["n_subjects"].values).tolist()
         if "passed" in by_night:
             found |= _tests(by_night["p"][nights], by_night["passed"][nights])
         groups.append(found)
-    each = [_night(row, n, by_night) for n, row in enumerate(rows) if fits]
+    each = [_night(record, n, by_night) for n, record in enumerate(records) if fits]
     return _axes(group, threshold, alpha) | {"groups": groups, "nights": each}
 
 
@@ -137,8 +140,8 @@ def _tests(p: Array, passed: Array) -> Data:
     }
 
 
-def _night(row: Row, number: int, by_night: dict[str, Array]) -> Data:
-    found = {"id": row["id"], "subject": row["subject"] or row["id"], "page": page_of(row["id"])}
+def _night(record: Record, number: int, by_night: dict[str, Array]) -> Data:
+    found: Data = {"id": record.id, "subject": record.who, "page": page_of(record.id)}
     found["strength"] = _listed(by_night["strength"][number], 1)
     if "p" in by_night:
         p = by_night["p"][number]

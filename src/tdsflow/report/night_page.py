@@ -8,7 +8,7 @@ import xarray as xr
 
 from tdsflow.core.arrays import runs
 from tdsflow.figures.parts.words import stage_words
-from tdsflow.records.facts import Row
+from tdsflow.records.record import Record
 from tdsflow.report.captions import CAPTIONS
 from tdsflow.report.explorer import explorer
 from tdsflow.report.explorer_data import of_night
@@ -30,7 +30,7 @@ _MOST_STRETCHES = 3
 class Shown:
     """What a page shows. `result` is that of `tds`, and `links` the strengths with any tests."""
 
-    row: Row
+    record: Record
     features: xr.Dataset
     result: xr.Dataset
     links: xr.Dataset
@@ -41,29 +41,29 @@ class Shown:
 
     def table(self, frame: pd.DataFrame, caption: str) -> Html:
         """A table that says if its data are simulated."""
-        return table(frame, caption, self.row["simulated"])
+        return table(frame, caption, self.record.simulated)
 
     def pictures(self, *stems: str) -> list[Html]:
         """Those of the figures that exist."""
-        simulated = self.row["simulated"]
+        simulated = self.record.simulated
         return [picture(self.figures / f"{stem}.png", CAPTIONS[stem], simulated) for stem in stems]
 
 
 def body(night: Shown) -> Html:
     """In the order of a cohort's report."""
-    row = night.row
+    record = night.record
     rate = night.features.attrs["rate"]
     data = of_night(night.links, night.result, rate, night.threshold, night.alpha)
-    facts = f"{row['hours']:.1f} hours, {counted(len(row['valid_share']), 'node')}."
+    facts = f"{record.hours:.1f} hours, {counted(len(record.valid_share), 'node')}."
     return joined(
         [
-            element("h1", row["id"]),
+            element("h1", record.id),
             paragraph(f"Time Delay Stability networks of one recording: {facts}", css="lead"),
-            SIMULATED if row["simulated"] else "",
+            SIMULATED if record.simulated else "",
             element("h2", "What was found"),
-            findings.of_night(night.links, night.alpha, row["simulated"]),
+            findings.of_night(night.links, night.alpha, record.simulated),
             element("h2", "Can the data be trusted?"),
-            _warnings(row),
+            _warnings(record),
             *night.pictures("features"),
             element("h3", "What was understood of the files"),
             *_understood(night),
@@ -74,7 +74,7 @@ def body(night: Shown) -> Html:
             *_tests(night),
             *night.pictures("graph_significant", "null"),
             element("h2", "Methods"),
-            methods_paragraph([row], night.folder, night.threshold),
+            methods_paragraph([record], night.folder, night.threshold),
         ]
     )
 
@@ -85,8 +85,8 @@ def refusal(name: str, reason: str) -> Html:
     return joined([element("h1", name), notice])
 
 
-def _warnings(row: Row) -> Html:
-    if notes := notes_of(row):
+def _warnings(record: Record) -> Html:
+    if notes := notes_of(record):
         return element(
             "div", element("strong", "Repairs and warnings"), bullets(notes), css="notice"
         )
@@ -94,16 +94,16 @@ def _warnings(row: Row) -> Html:
 
 
 def _understood(night: Shown) -> list[Html]:
-    row = night.row
+    record = night.record
     caption = "Each channel that is used, and what became of it. Times count from the start."
-    scoring = [f"The scoring was {text}." for text in row["scoring"]]
+    scoring = [f"The scoring was {text}." for text in record.scoring]
     parts = [night.table(_channels(night.features), caption)]
     parts += map(paragraph, scoring or ["There is no scoring, so all windows count as one stage."])
-    headings = sleep_headings(row["sleep"])
-    sleep = {words: row["sleep"][key] for key, words in headings.items() if key in row["sleep"]}
+    headings = sleep_headings(record.sleep)
+    sleep = {words: record.sleep[key] for key, words in headings.items() if key in record.sleep}
     if sleep:
         parts.append(night.table(pd.DataFrame([sleep]), "The night's sleep, from its scoring."))
-    files = [element("span", name, ": ", element("code", s)) for name, s in row["sources"].items()]
+    files = [element("span", name, ": ", element("code", s)) for name, s in record.sources.items()]
     return [*parts, folded("The files, with their SHA-256", bullets(files))]
 
 

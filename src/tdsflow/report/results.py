@@ -3,15 +3,15 @@
 import json
 from functools import cached_property
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import pandas as pd
 
 from tdsflow.core.files import read_csv
 from tdsflow.features.taper import taper_doubt
+from tdsflow.inference.slips import doubts
 from tdsflow.parameters import BASHAN_CAVEAT
-from tdsflow.records.facts import is_used
-from tdsflow.records.slips import doubts
+from tdsflow.records.record import SUMMARY, read_records
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph, picture, table
 from tdsflow.report.link_wording import link_to
 
@@ -42,14 +42,24 @@ class Settings(TypedDict, total=False):
 
 
 class Results:
-    """Files under `folder`, with the `settings` of the run."""
+    """Files under `folder`, with the `settings` of the run. `linked` are the analysed `records`."""
 
     def __init__(self, folder: str, settings: Settings) -> None:
         self.folder = Path(folder)
         self.settings = settings
-        self.rows = json.loads((self.folder / "recordings.json").read_text("utf-8"))
-        self.analysed = [row for row in self.rows if not row["refused"]]
-        self.simulated = any(row["simulated"] for row in self.analysed)
+        self.records = read_records(self.folder)
+        self.linked = [record for record in self.records if record.analysed]
+        self.simulated = any(record.simulated for record in self.linked)
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """The records as they are stored, for notebooks that users wrote with earlier releases."""
+        return list(json.loads((self.folder / SUMMARY).read_text("utf-8")))
+
+    @property
+    def analysed(self) -> list[dict[str, Any]]:
+        """Those of `rows` that have links."""
+        return [row for row in self.rows if not row["refused"]]
 
     def read(self, name: str) -> pd.DataFrame:
         """A CSV file, with users' labels as the text that they were."""
@@ -70,19 +80,19 @@ class Results:
 
     def heading(self, topic: str) -> Html:
         """The title, and what a reader must know before any number."""
-        hours = sum(row["hours"] for row in self.analysed)
-        count = len(self.analysed)
+        hours = sum(record.hours for record in self.linked)
+        count = len(self.linked)
         facts = f"{topic}. {count} recording{'s' if count > 1 else ''}, {hours:.1f} hours in all."
         parts = [element("h1", _SUBJECTS[self.folder.name]), paragraph(facts, css="lead")]
         if self.simulated:
             parts.append(SIMULATED)
         parts += self._nights_left_out() + self._nodes_left_out()
-        for text in doubts(list(filter(is_used, self.rows))):
+        for text in doubts(self.records):
             parts.append(paragraph(f"{text[0].upper()}{text[1:]}.", css="notice"))
-        if warned := sum(bool(row["warnings"] or row["repairs"]) for row in self.analysed):
+        if warned := sum(bool(record.warnings or record.repairs) for record in self.linked):
             text = f"{warned} of {count} recordings gave warnings, which are on their own pages."
             parts.append(paragraph(text))
-        if doubt := taper_doubt({row["id"]: row.get("taper") for row in self.analysed}):
+        if doubt := taper_doubt({record.id: record.taper for record in self.linked}):
             parts.append(paragraph(f"{doubt}.", css="notice"))
         if self.settings.get("preset") == "bashan":
             parts.append(paragraph(BASHAN_CAVEAT, css="notice"))
@@ -90,14 +100,14 @@ class Results:
 
     def _nights_left_out(self) -> list[Html]:
         reasons = [
-            element("span", link_to(row["id"]), f": {row['refused']}")
-            for row in self.rows
-            if row["refused"]
+            element("span", link_to(record.id), f": {record.refused}")
+            for record in self.records
+            if record.refused
         ]
         if not reasons:
             return []
-        text = f"{len(reasons)} of {len(self.rows)} recordings are left out"
-        if on_purpose := sum(bool(row.get("excluded")) for row in self.rows):
+        text = f"{len(reasons)} of {len(self.records)} recordings are left out"
+        if on_purpose := sum(record.excluded for record in self.records):
             text += f", {on_purpose} of them by the rules under exclude"
         listed = (
             bullets(reasons) if len(reasons) <= _MOST_NAMED else folded("Why", bullets(reasons))
@@ -106,9 +116,9 @@ class Results:
 
     def _nodes_left_out(self) -> list[Html]:
         nights: dict[str, list[str]] = {}
-        for row in self.analysed:
-            for node in row.get("excluded_nodes", ()):
-                nights.setdefault(node, []).append(row["id"])
+        for record in self.linked:
+            for node in record.excluded_nodes:
+                nights.setdefault(node, []).append(record.id)
         if not nights:
             return []
         places = [

@@ -1,7 +1,7 @@
 """The recordings of a cohort that were analysed, and their artefacts."""
 
-import json
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import xarray as xr
@@ -12,13 +12,10 @@ from tdsflow.errors import InputError
 from tdsflow.inference.pooling import subject_mean
 from tdsflow.parameters import Parameters
 from tdsflow.physionet.ucddb import PAPER_RECORD
-from tdsflow.records.facts import Row, is_used
+from tdsflow.records.record import Record, read_records, refusals
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stored import stored_hypnogram
 from tdsflow.study.node_removal import without_nodes
-from tdsflow.study.sheet import Sample
-
-_OF_A_SAMPLE = ("id", "subject", "group", "covariates")
 
 
 @dataclass(frozen=True)
@@ -26,9 +23,13 @@ class Analysed:
     """Recordings neither refused nor excluded, in the order of the sheet. Mappings are by id."""
 
     folder: Path  # of the cohort's results
-    samples: list[Sample]
-    excluded_nodes: dict[str, list[str]] = field(default_factory=dict)
+    records: list[Record]
     recomputed: dict[tuple[str, str], xr.Dataset] = field(default_factory=dict)  # by stage and id
+
+    @cached_property
+    def excluded_nodes(self) -> dict[str, list[str]]:
+        """The nodes that are left out of a recording, for those that lose any."""
+        return {own.id: list(own.excluded_nodes) for own in self.records if own.excluded_nodes}
 
     def path(self, key: str, name: str) -> Path:
         """A file of one recording."""
@@ -48,16 +49,16 @@ class Analysed:
 
     def by_kind(self) -> dict[str, "Analysed"]:
         """The sleepers, and apart from them the paper's coma patient."""
-        kinds: dict[str, list[Sample]] = {}
-        for sample in self.samples:
-            coma = self.folder.name == "paper" and sample.id != PAPER_RECORD
-            kinds.setdefault("coma" if coma else "sleep", []).append(sample)
-        return {kind: replace(self, samples=samples) for kind, samples in kinds.items()}
+        kinds: dict[str, list[Record]] = {}
+        for record in self.records:
+            coma = self.folder.name == "paper" and record.id != PAPER_RECORD
+            kinds.setdefault("coma" if coma else "sleep", []).append(record)
+        return {kind: replace(self, records=records) for kind, records in kinds.items()}
 
     @property
     def sleepers(self) -> "Analysed":
         """Without the paper's coma patient, who cannot be averaged with a sleeper."""
-        return self.by_kind().get("sleep", replace(self, samples=[]))
+        return self.by_kind().get("sleep", replace(self, records=[]))
 
     def mean(
         self, stage: str, value: str, weight: str, least: float, least_in_all: float
@@ -68,48 +69,33 @@ class Analysed:
             dataset = self.read(stage, key)
             return dataset[value], dataset[weight]
 
-        return subject_mean(self.samples, load, least, least_in_all)
+        return subject_mean(self.records, load, least, least_in_all)
 
     def origin(self, stage: str) -> xr.Dataset:
         """An empty Dataset with the attributes for a result over one artefact of each recording."""
-        each = [read_attributes(self.path(sample.id, f"{stage}.nc")) for sample in self.samples]
+        each = [read_attributes(self.path(record.id, f"{stage}.nc")) for record in self.records]
         attributes = provenance(
             simulated=any(map(is_simulated, each)),
             parameters=recall(each[0], "parameters"),
-            recording=self.samples[0].id if len(each) == 1 else f"{len(each)} recordings",
+            recording=self.records[0].id if len(each) == 1 else f"{len(each)} recordings",
         )
         return xr.Dataset(attrs=attributes)
 
 
 def analysed(folder: Path) -> Analysed:
     """The recordings that have links."""
-    rows = rows_of(folder)
-    if all(row["refused"] for row in rows):
-        reasons = "".join(f"\n  {row['id']}: {row['refused']}" for row in rows).rstrip(".")
-        cause = f"none of its recordings has links:{reasons}"
+    records = read_records(folder)
+    if not any(record.analysed for record in records):
+        cause = f"none of its recordings has links:{refusals(records)}"
         raise InputError(folder.name, cause, "Correct them and run again")
-    return _of_rows(folder, [row for row in rows if not row["refused"]])
+    return Analysed(folder, [record for record in records if record.analysed])
 
 
 def with_descriptors(folder: Path) -> Analysed:
     """The recordings that have links, and those that are beats alone."""
-    return _of_rows(folder, [row for row in rows_of(folder) if is_used(row)])
+    return Analysed(folder, [record for record in read_records(folder) if record.used])
 
 
 def has_links(folder: Path) -> bool:
     """Whether any recording of the cohort has."""
-    return not all(row["refused"] for row in rows_of(folder))
-
-
-def rows_of(folder: Path) -> list[Row]:
-    """What the step `summarise` found of each recording, whatever became of it."""
-    return list(json.loads((folder / "recordings.json").read_text("utf-8")))
-
-
-def _of_rows(folder: Path, rows: list[Row]) -> Analysed:
-    samples = [
-        Sample(recording="", **{key: row[key] for key in _OF_A_SAMPLE if key in row})
-        for row in rows
-    ]
-    fewer = [row for row in rows if row.get("excluded_nodes")]
-    return Analysed(folder, samples, {row["id"]: list(row["excluded_nodes"]) for row in fewer})
+    return any(record.analysed for record in read_records(folder))

@@ -8,8 +8,8 @@ import pandas as pd
 
 from tdsflow.core.files import labelled
 from tdsflow.errors import InputError, TdsflowWarning, warn
+from tdsflow.records.record import Record
 from tdsflow.study.config.questions import BUILT_IN, Contrast
-from tdsflow.study.sheet import Sample
 
 
 class Answer(NamedTuple):
@@ -21,9 +21,9 @@ class Answer(NamedTuple):
     notes: list[str]
 
 
-def night_table(samples: Sequence[Sample]) -> pd.DataFrame:
+def night_table(records: Sequence[Record]) -> pd.DataFrame:
     """What a model can use: a row for each night, with its subject, group and covariates."""
-    rows = [s.covariates | {"id": s.id, "subject": s.who, "group": s.group} for s in samples]
+    rows = [{**r.covariates, "id": r.id, "subject": r.who, "group": r.group} for r in records]
     return pd.DataFrame(rows).replace("", None)
 
 

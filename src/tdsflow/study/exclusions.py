@@ -1,11 +1,13 @@
 """Rules that leave nights or nodes out of a cohort."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from pydantic import Field
 
 from tdsflow.core.schema import Closed, Texts
 from tdsflow.errors import InputError, suggest
+from tdsflow.records.record import Record
 
 COHORTS = ("study", "demo", "cohort")  # the paper's recordings are the paper's choice
 
@@ -49,14 +51,27 @@ class Exclusions(Closed):
                     cause = f"{key} has no node '{name}'"
                     raise InputError("exclude.nodes_by_night", cause, suggest(name, nodes[key]))
 
-    def named(self, key: str) -> str | None:
+    def applied(self, record: Record) -> Record:
+        """The record with what is left out of it. Only its name excludes a night that failed."""
+        nodes = self._of_nodes(record.id, record.valid_share)
+        record = replace(record, excluded_nodes=nodes)
+        reasons = [named] if (named := self._named(record.id)) else []
+        if record.used:
+            reasons += self._shortfalls(record.hours, record.sleep)
+            if nodes and len(record.valid_share) - len(nodes) < (1 if record.beats_alone else 2):
+                reasons.append(f"too few nodes are left without {', '.join(nodes)}")
+        if not reasons:
+            return record
+        return replace(record, excluded=True, refused="; ".join(reasons), beats_alone=False)
+
+    def _named(self, key: str) -> str | None:
         """Why a night is left out, if it is so by name."""
         if key not in self.nights:
             return None
         given = self.nights[key] if isinstance(self.nights, dict) else ""
         return f"{given} (exclude.nights)" if given else "named in exclude.nights"
 
-    def shortfalls(self, hours: float, sleep: Mapping[str, float]) -> list[str]:
+    def _shortfalls(self, hours: float, sleep: Mapping[str, float]) -> list[str]:
         """Each limit that a night misses. `sleep` is its `sleep_statistics`."""
         slept = sleep["total_sleep_min"] / 60 if sleep else None
         measured = {
@@ -74,7 +89,7 @@ class Exclusions(Closed):
                 reasons.append(f"{wording.format(_shown(value, limit))}, {_under(key, limit)}")
         return reasons
 
-    def of_nodes(self, key: str, shares: Mapping[str, float]) -> dict[str, str]:
+    def _of_nodes(self, key: str, shares: Mapping[str, float]) -> dict[str, str]:
         """The nodes that are left out of a night, each with its reason."""
         reasons, limit = {}, self.min_valid_share or 0
         for node, share in shares.items():

@@ -11,7 +11,7 @@ from tdsflow.study.config.questions import BUILT_IN
 from tdsflow.study.config.settings import load_config
 from tdsflow.study.exclusions import COHORTS
 from tdsflow.study.jobs import Job
-from tdsflow.study.sheet import EVERYONE
+from tdsflow.text.typed_labels import EVERYONE
 
 
 class Comparison(NamedTuple):

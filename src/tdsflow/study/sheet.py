@@ -14,8 +14,7 @@ from tdsflow.study.spelling import meant_column
 from tdsflow.text.cells import MISSING
 from tdsflow.text.decoding import document
 from tdsflow.text.rows import Row, has_semicolons, read_rows
-from tdsflow.text.typed_labels import EVERYONE as EVERYONE
-from tdsflow.text.typed_labels import NO_LEVEL, some, two_spellings
+from tdsflow.text.typed_labels import EVERYONE, NO_LEVEL, some, two_spellings
 from tdsflow.text.typed_numbers import numeric_columns, with_points
 
 ID_PATTERN = r"[^\W_][\w.+-]{0,99}"
@@ -40,11 +39,6 @@ class Sample(Source):
     def who(self) -> str:
         """The subject, who without a name is the recording itself."""
         return self.subject or self.id
-
-    @property
-    def groups(self) -> list[str]:
-        """Those that the night counts in: everyone, and its own unless that is missing."""
-        return list(dict.fromkeys([EVERYONE, self.group or EVERYONE]))
 
     @model_validator(mode="after")
     def _usable_id(self) -> Self:

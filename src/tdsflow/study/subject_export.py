@@ -11,11 +11,10 @@ import xarray as xr
 
 from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.inference.pooling import Load, by_subject, shared_axes
-from tdsflow.records.facts import Row, is_used
 from tdsflow.records.quality_tables import sleep_of_nights
+from tdsflow.records.record import Record
 from tdsflow.scoring.statistics import statistic
 from tdsflow.study.column_names import new_name, plain_name
-from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.links import link_pairs, matrix_coordinates, upper
 from tdsflow.timedelay.scopes import scopes
 
@@ -33,21 +32,17 @@ class Column(NamedTuple):
 
 
 def subject_tables(
-    rows: Sequence[Row], load: Load, min_windows: int
+    records: Sequence[Record], load: Load, min_windows: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The wide table and its dictionary. `load` gives a night's strengths and their verdicts."""
-    used = [row for row in rows if is_used(row)]
-    who = pd.Series([row["subject"] or row["id"] for row in used])
-    linked = [
-        Sample(id=row["id"], subject=row["subject"], recording="")
-        for row in used
-        if not row["refused"]
-    ]
+    used = [record for record in records if record.used]
+    who = pd.Series([record.who for record in used])
+    linked = [record for record in used if record.analysed]
     first = list(_identity(used, who))
     measured = [*_sleep(used, who), *_strengths(linked, load, min_windows)]
     covariates = [
-        _from_sheet(name, pd.Series([row["covariates"][name] for row in used]), who)
-        for name in used[0]["covariates"]
+        _from_sheet(name, pd.Series([record.covariates[name] for record in used]), who)
+        for name in used[0].covariates
     ]
 
     # Our own columns are named first, so that no covariate changes what one of them is called.
@@ -66,8 +61,11 @@ def subject_tables(
     return table, pd.DataFrame(entries, columns=["column", "meaning", "unit"])
 
 
-def _identity(rows: Sequence[Row], who: pd.Series) -> Iterator[Column]:
-    nights = pd.DataFrame(rows).groupby(who)
+def _identity(records: Sequence[Record], who: pd.Series) -> Iterator[Column]:
+    facts = [
+        {"group": own.group, "simulated": own.simulated, "hours": own.hours} for own in records
+    ]
+    nights = pd.DataFrame(facts).groupby(who)
     data = nights["simulated"].any().map({True: "simulated", False: "recorded"})
     yield Column("subject", "who was recorded", "", who.groupby(who).first())
     yield Column("group", "each group of their nights", "", nights["group"].agg(_listed))
@@ -95,21 +93,21 @@ def _listed(cells: pd.Series) -> str:
     return " | ".join(sorted(set(cells) - {""}))
 
 
-def _sleep(rows: Sequence[Row], who: pd.Series) -> Iterator[Column]:
-    for name, values in sleep_of_nights(rows).groupby(who).mean().items():
+def _sleep(records: Sequence[Record], who: pd.Series) -> Iterator[Column]:
+    for name, values in sleep_of_nights(records).groupby(who).mean().items():
         meaning, unit = statistic(str(name))
         yield Column(str(name), f"{meaning}; mean over the nights that have it", unit, values)
 
 
-def _strengths(samples: Sequence[Sample], load: Load, min_windows: int) -> Iterator[Column]:
+def _strengths(records: Sequence[Record], load: Load, min_windows: int) -> Iterator[Column]:
     """A subject's nights are pooled as for the group's means."""
-    if not samples:
+    if not records:
         return
-    stages, nodes = shared_axes(samples, load)
+    stages, nodes = shared_axes(records, load)
     names = nodes["node"].values.tolist()
     pooled = {
         subject.who: upper(subject.mean.values)
-        for subject in by_subject(samples, load, stages, names, min_windows)
+        for subject in by_subject(records, load, stages, names, min_windows)
     }
     subjects = pd.Index(list(pooled))
     by_stage = dict(zip(stages, np.stack(list(pooled.values()), axis=1), strict=True))

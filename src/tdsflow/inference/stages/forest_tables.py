@@ -15,7 +15,7 @@ from tdsflow.inference.stages.stage_differences import (
     link_differences,
     pairs_of,
 )
-from tdsflow.study.sheet import Sample
+from tdsflow.records.record import Record
 
 _ACCURACY = [
     "first", "second", "features", "n_subjects", "n_features", "n_following_amount",
@@ -37,14 +37,14 @@ class Question(NamedTuple):
 
 
 def of_links(
-    samples: Sequence[Sample], load: Callable[[str], xr.Dataset], seed: int
+    records: Sequence[Record], load: Callable[[str], xr.Dataset], seed: int
 ) -> Iterator[Question]:
     """`load` gives a night's `network_dynamics` by its id. A subject's nights are averaged."""
     found: dict[Pair, dict[tuple[str, str], pd.Series]] = {}
-    for sample in sorted(samples, key=lambda sample: sample.id):
-        own_seed = seed + zlib.crc32(sample.id.encode())
-        for pair, difference in link_differences(load(sample.id), own_seed):
-            found.setdefault(pair, {})[sample.who, sample.id] = difference
+    for record in sorted(records, key=lambda record: record.id):
+        own_seed = seed + zlib.crc32(record.id.encode())
+        for pair, difference in link_differences(load(record.id), own_seed):
+            found.setdefault(pair, {})[record.who, record.id] = difference
     for pair, nights in sorted(found.items()):
         subjects = pd.DataFrame(nights).T.groupby(level=0).mean()
         yield Question(pair, "links", usable(subjects.rename_axis(columns=["node", "other"])))

@@ -12,8 +12,8 @@ from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.provenance import recall
 from tdsflow.inference.stages.matched_windows import matched_windows
 from tdsflow.inference.stages.paired import holm, signed_rank_p
+from tdsflow.records.record import Record
 from tdsflow.scoring.staging import ALL
-from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.enough import least_verdicts_of, stability_window_of
 from tdsflow.timedelay.links import link_pairs
 from tdsflow.timedelay.scopes import scopes
@@ -49,13 +49,13 @@ class Tally:
 
 def stage_tests(
     group: xr.Dataset,
-    samples: Sequence[Sample],
+    records: Sequence[Record],
     load: Callable[[str], xr.Dataset],
     threshold: float,
 ) -> pd.DataFrame:
     """Two-sided Wilcoxon signed-rank tests between stages, over the subjects who have both.
 
-    `group` is the samples' `group_strength`, and `load` gives a night's stability artefact. Both
+    `group` is the records' `group_strength`, and `load` gives a night's stability artefact. Both
     stages are measured on matched windows, so that their lengths alone make no difference. Holm's
     correction runs over the pairs of stages, within each group and measure.
     """
@@ -68,13 +68,13 @@ def stage_tests(
         return pd.DataFrame(columns=_COLUMNS)
 
     subjects: dict[str, dict[str, Tally]] = {name: {} for name in group["group"].values.tolist()}
-    for sample in samples:
-        stability = load(sample.id)
+    for record in records:
+        stability = load(record.id)
         stable, lagged = _verdicts(stability, nodes)
         night = tally(stable, lagged, stability["stage"].values, pairs, dependence)
-        for name in sample.groups:
+        for name in record.groups:
             own = subjects[name]
-            own[sample.who] = own[sample.who] + night if sample.who in own else night
+            own[record.who] = own[record.who] + night if record.who in own else night
     tables = [
         compare(list(own.values()), pairs, scopes(group), threshold, least).assign(group=name)
         for name, own in subjects.items()

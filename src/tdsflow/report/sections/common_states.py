@@ -18,7 +18,7 @@ _MOST_NOTES = 5
 
 def _fitted(results: Results) -> xr.Dataset | None:
     """By the settings, since the files of an earlier run may still be there."""
-    if results.settings.get("states_over") != "cohort" or not results.analysed:
+    if results.settings.get("states_over") != "cohort" or not results.linked:
         return None
     return read_artefact(results.folder / "network/shared_states.nc")
 
@@ -78,7 +78,7 @@ def _by_stage(results: Results, table: pd.DataFrame) -> Html:
 
 
 def _by_night(results: Results, table: pd.DataFrame, shared: xr.Dataset) -> Html:
-    ids = [row["id"] for row in results.analysed]
+    ids = [record.id for record in results.linked]
     facts = shared[["covered", "in_fit"]].to_dataframe().reindex(ids)
     shown = {
         "Recording": [link_to(key) for key in ids],

@@ -14,7 +14,7 @@ from tdsflow.report.prose import counted, listed, p_value
 from tdsflow.report.results import Results
 from tdsflow.report.sections import contrast_results
 from tdsflow.scoring.staging import ALL
-from tdsflow.study.sheet import EVERYONE
+from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import link_table
 from tdsflow.timedelay.scopes import BETWEEN, WITHIN
@@ -60,12 +60,12 @@ def of_paper(results: Results) -> Html:
     verdicts = results.read("claims.csv")["verdict"]
     tally = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.value_counts().items())
     sentences: list[object] = [f"Of the paper's {len(verdicts)} claims: {tally}."]
-    for row in results.analysed:
-        text = f": {row['hours']:.1f} h of {len(row['valid_share'])} nodes."
-        if hours := re.findall(r"_0*(\d+)_EEG\.hea", " ".join(sorted(row["sources"]))):
+    for record in results.linked:
+        text = f": {record.hours:.1f} h of {len(record.valid_share)} nodes."
+        if hours := re.findall(r"_0*(\d+)_EEG\.hea", " ".join(sorted(record.sources))):
             text += f" They are from the hours {listed(hours, most=30)} after the arrest."
-        text += "".join(f" Warning: {note}." for note in row["repairs"] if "out of reach" in note)
-        sentences.append(element("span", link_to(row["id"]), text))
+        text += "".join(f" Warning: {note}." for note in record.repairs if "out of reach" in note)
+        sentences.append(element("span", link_to(record.id), text))
     return _shown(sentences, results.simulated)
 
 

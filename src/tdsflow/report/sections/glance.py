@@ -4,7 +4,7 @@ import bisect
 
 import pandas as pd
 
-from tdsflow.records.facts import Row
+from tdsflow.records.record import Record
 from tdsflow.report.html import Html, element, joined, paragraph
 from tdsflow.report.link_wording import link_to
 from tdsflow.report.prose import counted, listed
@@ -28,7 +28,7 @@ def mean_strengths(results: Results) -> dict[str, pd.Series]:
 
 def outliers(results: Results) -> dict[str, list[str]]:
     """Why each night stands out from the others that are analysed, if it does."""
-    shares = pd.DataFrame({row["id"]: row["valid_share"] for row in results.analysed}).T
+    shares = pd.DataFrame({record.id: record.valid_share for record in results.linked}).T
     usual = shares.notna().mean() > 0.5
     found: dict[str, list[str]] = {night: [] for night in shares.index}
     median = shares.median()
@@ -54,17 +54,18 @@ def outliers(results: Results) -> dict[str, list[str]]:
 def picture(results: Results) -> Html:
     """A table of coloured cells, so that it needs no script and each night is a link."""
     unusual = outliers(results)
-    nodes = list(dict.fromkeys(n for row in results.rows for n in row.get("valid_share", ())))
+    nodes = list(dict.fromkeys(n for record in results.records for n in record.valid_share))
 
-    def urgency(row: Row) -> tuple[bool, bool, bool, float]:
-        shares = row.get("valid_share", {}).values()
-        whole = not row.get("excluded_nodes")
-        return not row["refused"], whole, row["id"] not in unusual, sum(shares) / len(nodes)
+    def urgency(record: Record) -> tuple[bool, bool, bool, float]:
+        shares = record.valid_share.values()
+        whole = not record.excluded_nodes
+        return record.analysed, whole, record.id not in unusual, sum(shares) / len(nodes)
 
     cell = min(24, _WIDTH // len(nodes))
     headings = [element("th", element("div", n[:24], css="node", title=n)) for n in nodes]
     rows = [
-        _row(row, nodes, unusual.get(row["id"], [])) for row in sorted(results.rows, key=urgency)
+        _row(record, nodes, unusual.get(record.id, []))
+        for record in sorted(results.records, key=urgency)
     ]
     table = element(
         "table",
@@ -90,31 +91,31 @@ def _key(css: str) -> Html:
     return element("span", css=f"key {css}")
 
 
-def _row(row: Row, nodes: list[str], reasons: list[str]) -> Html:
-    shares, left_out = row.get("valid_share", {}), row.get("excluded_nodes", {})
+def _row(record: Record, nodes: list[str], reasons: list[str]) -> Html:
+    shares, left_out = record.valid_share, record.excluded_nodes
     cells = []
     for node in nodes:
         if node in shares:
-            mark = "×" if row["refused"] or node in left_out else ""
+            mark = "×" if record.refused or node in left_out else ""
             colour = f"valid-{bisect.bisect(_STEPS, shares[node])}"
             cells.append(element("td", mark, css=colour, title=f"{node}: {shares[node]:.1%}"))
         else:
             cells.append(element("td", css="absent"))
-    if row["refused"]:
-        reasons = [f"left out: {row['refused']}"]
+    if record.refused:
+        reasons = [f"left out: {record.refused}"]
     elif left_out:
         reasons = [f"left out: {listed(left_out, most=3)}", *reasons]
-    name = element("th", link_to(row["id"]))
+    name = element("th", link_to(record.id))
     return element("tr", name, *cells, element("td", "; ".join(reasons)))
 
 
 def _verdict(results: Results, unusual: dict[str, list[str]]) -> str:
-    shares = pd.Series([s for row in results.analysed for s in row["valid_share"].values()])
+    shares = pd.Series([s for record in results.linked for s in record.valid_share.values()])
     text = f"The median node is valid for {100 * shares.median():.0f} % of its night."
-    if left_out := len(results.rows) - len(results.analysed):
+    if left_out := len(results.records) - len(results.linked):
         text += f" Left out: {counted(left_out, 'recording')}."
     if unusual:
         text += f" Analysed, but worth a look: {counted(len(unusual), 'recording')}."
-    elif len(results.analysed) > 1:
+    elif len(results.linked) > 1:
         text += " No analysed recording stands out from the others."
     return text

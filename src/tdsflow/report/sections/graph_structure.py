@@ -64,7 +64,7 @@ def _means(results: Results, table: pd.DataFrame, keys: dict[str, str], caption:
 
 def structure(results: Results) -> Html:
     """Under each threshold: whole-graph measures, then distances, then measures of nodes."""
-    if not results.analysed:
+    if not results.linked:
         return paragraph(_NO_LINKS)
     table = results.read("network/measures.csv").fillna({"node": "", "other": ""})
     parts = [paragraph(f"Links are weighted by {words('estimator', results.settings['method'])}.")]
@@ -101,7 +101,7 @@ def _under_threshold(results: Results, table: pd.DataFrame) -> list[Html]:
 
 def transitions(results: Results) -> Html:
     """The number of links around changes of stage."""
-    if not results.analysed:
+    if not results.linked:
         return paragraph(_NO_LINKS)
     changes = results.read("network/transitions.csv")
     if changes.empty:
@@ -127,7 +127,7 @@ def transitions(results: Results) -> Html:
 
 def repeatability(results: Results) -> Html:
     """ICC(3,1) between nights."""
-    if not results.analysed:
+    if not results.linked:
         return paragraph(_NO_LINKS)
     found = results.read("network/icc.csv").dropna(subset="icc")
     if "measure" in found:  # a median over unlike measures would say nothing
@@ -150,18 +150,18 @@ def repeatability(results: Results) -> Html:
 
 def nights(results: Results) -> Html:
     """A row for every recording with links to its figures, and the figures of the first few."""
-    if not results.analysed:
+    if not results.linked:
         return paragraph(_NO_LINKS)
     table = results.read("network/measures.csv")
     states = table[table["measure"].isin(_OF_STATES)].pivot_table(
         "value", "id", "measure", sort=False
     )
-    states = states.reindex([row["id"] for row in results.analysed])
+    states = states.reindex([record.id for record in results.linked])
     gallery, rows, shown = Gallery(results, _MEGABYTES), [], []
-    for number, night in enumerate(results.analysed):
-        key, folder = night["id"], f"recordings/{night['id']}/network"
+    for number, night in enumerate(results.linked):
+        key, folder = night.id, f"recordings/{night.id}/network"
         with opened(results.folder / f"{folder}.nc") as network:
-            notes = [text for text in recall(network, "warnings") if text not in night["warnings"]]
+            notes = [text for text in recall(network, "warnings") if text not in night.warnings]
             rules, n_states = network["threshold"].values.tolist(), network.sizes.get("state")
         figures = {n: texts for n, texts in _FIGURES.items() if n != "states" or n_states}
         figures |= {name: (f"Links by {words('threshold', name)}", _KEPT) for name in rules}

@@ -26,7 +26,7 @@ def explore(results: Results) -> Html:
     """The explorer, on the groups' mean networks."""
     group = read_artefact(results.folder / "group.nc")
     levels = results.settings["threshold"], results.settings["alpha"]
-    return explorer(of_cohort(group, results.links, results.analysed, *levels))
+    return explorer(of_cohort(group, results.links, results.linked, *levels))
 
 
 def groups(results: Results) -> Html:
@@ -34,7 +34,7 @@ def groups(results: Results) -> Html:
     group = read_artefact(results.folder / "group.nc")
     names = group["group"].values.tolist()
     parts = []
-    if len({tuple(sorted(row["valid_share"])) for row in results.analysed}) > 1:
+    if len({tuple(sorted(record.valid_share)) for record in results.linked}) > 1:
         text = (
             "The recordings do not all have the same nodes. Each link is averaged over the "
             "subjects who have it, and subjects' means are over different links. If that is not "

@@ -23,7 +23,7 @@ _ALPHA = 0.05  # of `network.transitions`, which gives a time only below it
 def found(results: Results) -> Html:
     """A few sentences, each from one of the tables below."""
     said = []
-    if results.analysed:
+    if results.linked:
         table = results.read("network/measures.csv")
         said += [*_of_graphs(table), *_of_changes(results), *_of_states(table)]
         said += common_states.findings(results)
@@ -102,7 +102,7 @@ def _of_beats(table: pd.DataFrame) -> list[str]:
 def methods(results: Results) -> Html:
     """What this target adds to the methods in report.html."""
     return with_references(
-        _graph_methods(results) if results.analysed else [],
+        _graph_methods(results) if results.linked else [],
         common_states.methods(results),
         _descriptor_methods(results),
         forest_results.methods(results),
@@ -111,7 +111,7 @@ def methods(results: Results) -> Html:
 
 
 def _graph_methods(results: Results) -> list[str]:
-    path = results.folder / "recordings" / results.analysed[0]["id"] / "network.nc"
+    path = results.folder / "recordings" / results.linked[0].id / "network.nc"
     used = recall(read_attributes(path), "parameters")
     options, method = used["network"], results.settings["method"]
     table = results.read("network/measures.csv")

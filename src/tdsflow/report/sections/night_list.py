@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from tdsflow.records.facts import Row
 from tdsflow.records.quality_tables import excluded_table, sleep_table
+from tdsflow.records.record import Record
 from tdsflow.report.html import Html, bullets, element, folded, joined, paragraph
 from tdsflow.report.link_wording import link_to
 from tdsflow.report.results import Results
@@ -31,10 +31,10 @@ def nights(results: Results) -> Html:
     """A row for each recording, which leads to its page."""
     means = glance.mean_strengths(results)
     rows = [
-        {"Recording": link_to(row["id"]), "Group": row["group"], "Hours": row["hours"]}
-        | {"Nodes": len(row["valid_share"]), "Warnings": len(notes_of(row))}
-        | {f"Strength {scope} (%)": own.get(row["id"]) for scope, own in means.items()}
-        for row in results.analysed
+        {"Recording": link_to(record.id), "Group": record.group, "Hours": record.hours}
+        | {"Nodes": len(record.valid_share), "Warnings": len(notes_of(record))}
+        | {f"Strength {scope} (%)": own.get(record.id) for scope, own in means.items()}
+        for record in results.linked
     ]
     caption = (
         "Mean link strength over the whole recording. A recording's own page has its hypnogram, "
@@ -58,7 +58,7 @@ def sleep_headings(names: Iterable[str]) -> dict[str, str]:
 
 
 def _exclusions(results: Results) -> list[Html]:
-    table = excluded_table(results.rows).fillna({"node": "all"})
+    table = excluded_table(results.records).fillna({"node": "all"})
     if table.empty:
         return []
     alike = table.groupby(["kind", "node", "reason"], sort=False)["id"].agg(", ".join).reset_index()
@@ -69,7 +69,7 @@ def _exclusions(results: Results) -> list[Html]:
 
 
 def _sleep(results: Results) -> list[Html]:
-    table = sleep_table(results.rows).dropna(subset="time_in_bed_min")
+    table = sleep_table(results.records).dropna(subset="time_in_bed_min")
     table = table[table["included"]]
     if table.empty:
         return []
@@ -97,17 +97,17 @@ def _mean_and_sd(values: pd.Series) -> str:
     return f"{values.mean():.1f}" if values.count() else "–"
 
 
-def notes_of(row: Row) -> list[str]:
+def notes_of(record: Record) -> list[str]:
     """What was repaired in a recording, or warned of."""
-    turned = [f"the ECG of {node} was turned over" for node in row["turned"]]
-    return [*row["repairs"], *row["warnings"], *turned]
+    turned = [f"the ECG of {node} was turned over" for node in record.turned]
+    return [*record.repairs, *record.warnings, *turned]
 
 
 def _warnings(results: Results) -> Html:
     rows = [
-        {"Recording": link_to(row["id"]), "Repairs and warnings": bullets(notes)}
-        for row in results.analysed
-        if (notes := notes_of(row))
+        {"Recording": link_to(record.id), "Repairs and warnings": bullets(notes)}
+        for record in results.linked
+        if (notes := notes_of(record))
     ]
     if not rows:
         return paragraph("No recording gave a warning, or needed a repair.")

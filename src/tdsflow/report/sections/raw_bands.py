@@ -34,7 +34,7 @@ def section(results: Results) -> Html:
         return Html("")
     index = json.loads((folder / "nights.json").read_text("utf-8"))
     parts = [element("h2", "Raw channels in bands")]
-    among = counted(len(results.rows), "recording")
+    among = counted(len(results.records), "recording")
     parts.append(paragraph(f"These results rest on {len(index['nights'])} of {among}."))
     if notes := [element("span", link_to(n["id"]), f": {n['note']}") for n in index["notes"]]:
         parts.append(folded("What some lack", bullets(notes), shown=len(notes) <= _MOST_NOTES))

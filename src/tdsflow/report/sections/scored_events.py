@@ -27,7 +27,7 @@ def section(results: Results) -> Html:
             "also differ in their stages. events.csv has every night, group and link."
         ),
     ]
-    if left_out := results.analysed[0]["parameters"].get("leave_out_events"):
+    if left_out := results.linked[0].parameters.get("leave_out_events"):
         text = f"This section keeps the events that the others leave out: {', '.join(left_out)}."
         parts.append(paragraph(text, css="notice"))
     caption = (

@@ -17,7 +17,8 @@ from tdsflow.study.config.compare_settings import Compare
 from tdsflow.study.config.network_settings import Network
 from tdsflow.study.config.questions import Contrast
 from tdsflow.study.exclusions import Exclusions
-from tdsflow.study.sheet import EVERYONE, ID_PATTERN
+from tdsflow.study.sheet import ID_PATTERN
+from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.text.yaml_file import read_yaml
 
 CONFIG_FILE = Path("config/config.yaml")

@@ -9,9 +9,9 @@ from pathlib import Path
 from tdsflow.core.artefacts import opened
 from tdsflow.core.files import read_csv
 from tdsflow.core.provenance import recall
+from tdsflow.records.record import Record
 from tdsflow.report.prose import counted, listed
 from tdsflow.report.sections.contrast_results import design_words
-from tdsflow.report.sections.methods.night_methods import Row
 from tdsflow.timedelay.around_events import ANY
 
 _LIMITS = {
@@ -22,16 +22,16 @@ _LIMITS = {
 _LIMIT = re.compile(r"under the (\S+) of exclude\.(\w+)")
 
 
-def exclusions(rows: Sequence[Row]) -> list[str]:
+def exclusions(records: Sequence[Record]) -> list[str]:
     """The nights and nodes that were left out, counted by reason."""
     said = []
-    if gone := [row for row in rows if row.get("refused")]:
-        reasons = Counter(reason for row in gone for reason in _reasons(row))
+    if gone := [record for record in records if record.refused]:
+        reasons = Counter(reason for record in gone for reason in _reasons(record))
         why = listed((f"{reason} ({count})" for reason, count in reasons.items()), most=8)
-        said.append(f"Of {counted(len(rows), 'recording')}, we left out {len(gone)}, for {why}.")
+        said.append(f"Of {counted(len(records), 'recording')}, we left out {len(gone)}, for {why}.")
     nodes: dict[str, Counter[str]] = {}
-    for row in rows:
-        for node, reason in () if row.get("refused") else row.get("excluded_nodes", {}).items():
+    for record in records:
+        for node, reason in () if record.refused else record.excluded_nodes.items():
             limit = _LIMIT.search(reason)
             why = f"for under {100 * float(limit[1]):g} % of valid values" if limit else "by choice"
             nodes.setdefault(why, Counter())[node] += 1
@@ -41,11 +41,11 @@ def exclusions(rows: Sequence[Row]) -> list[str]:
     return said
 
 
-def _reasons(row: Row) -> list[str]:
-    text = row["refused"]
-    if row.get("beats_alone"):
+def _reasons(record: Record) -> list[str]:
+    text = record.refused or ""
+    if record.beats_alone:
         return ["having only beat times"]
-    if not row.get("excluded"):
+    if not record.excluded:
         return ["data that could not be analysed"]
     found = [_LIMITS.get(key, key + " under {}").format(n) for n, key in _LIMIT.findall(text)]
     if "exclude.nights" in text:
@@ -58,20 +58,20 @@ def _reasons(row: Row) -> list[str]:
     return found or [text]
 
 
-def statistics(folder: Path, rows: Sequence[Row], threshold: float | None) -> list[str]:
+def statistics(folder: Path, records: Sequence[Record], threshold: float | None) -> list[str]:
     """Pooling, tests between stages, contrasts and events, as far as they ran."""
-    return [*_over_subjects(folder, rows, threshold), *contrasts(folder), *_events(folder)]
+    return [*_over_subjects(folder, records, threshold), *contrasts(folder), *_events(folder)]
 
 
-def _over_subjects(folder: Path, rows: Sequence[Row], threshold: float | None) -> list[str]:
-    if len(rows) < 2 or not (folder / "group.nc").is_file():
+def _over_subjects(folder: Path, records: Sequence[Record], threshold: float | None) -> list[str]:
+    if len(records) < 2 or not (folder / "group.nc").is_file():
         return []
     with opened(folder / "group.nc") as group:
         least = recall(group, "parameters")["min_windows"]
         current = "member_lagged" in group  # 0.1.0 had other intervals, and did not match windows
         intervals = bool(group["strength_low"].notnull().any())
     said = []
-    if len({row.get("subject") or row["id"] for row in rows}) < len(rows):
+    if len({record.who for record in records}) < len(records):
         said.append("A subject's nights were pooled window by window.")
     said.append(
         "Each subject counted once in a group's mean of a link, given at least "

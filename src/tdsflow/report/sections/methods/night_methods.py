@@ -14,9 +14,10 @@ from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT, TREND_SECONDS
 from tdsflow.features.montage.assignment import MEASURES
 from tdsflow.features.rates import BEAT_INTERVALS, BREATH_INTERVALS
 from tdsflow.parameters import least_verdicts
+from tdsflow.records.record import Record
 from tdsflow.report.prose import listed
 
-Row = Mapping[str, Any]
+Used = Mapping[str, Any]  # the parameters that a recording's artefacts record
 _NEUROKIT = "NeuroKit2 (Makowski et al., 2021)"
 _MEANS = {"envelope": "Hilbert envelope", "as recorded": "signal itself"}
 _AMPLITUDES = {"rms": "root mean square", "rectified": "mean", "peak": "maximum"}
@@ -32,9 +33,9 @@ class Made(NamedTuple):
     versions: tuple[str, ...] = ()
 
 
-def made_of(row: Row, folder: Path | None) -> Made:
-    """From features.nc in a cohort's or a night's folder. Without it, only the row is known."""
-    places = [folder / "recordings" / row["id"], folder] if folder else []
+def made_of(record: Record, folder: Path | None) -> Made:
+    """From features.nc in a cohort's or a night's folder. Without it, only the record is known."""
+    places = [folder / "recordings" / record.id, folder] if folder else []
     path = next((p / "features.nc" for p in places if (p / "features.nc").is_file()), None)
     if path is None:
         return Made({}, [])
@@ -42,7 +43,7 @@ def made_of(row: Row, folder: Path | None) -> Made:
         channels: dict[str, list[str]] = {}
         columns = [features[name].values.tolist() for name in ("node", "quantity", "channel")]
         for node, quantity, channel in zip(*columns, strict=True):
-            if node not in row.get("excluded_nodes", ()):
+            if node not in record.excluded_nodes:
                 kind = quantity.replace("band amplitude", "band power")
                 kind = BEAT_TIMES if channel == BEAT_TIMES else kind
                 channels.setdefault(kind, []).append(channel)
@@ -58,9 +59,9 @@ def made_of(row: Row, folder: Path | None) -> Made:
     return Made(channels, entries, float(attrs["rate"]), tuple(versions))
 
 
-def of_features(row: Row, made: Made) -> dict[str, str]:
+def of_features(record: Record, made: Made) -> dict[str, str]:
     """From signals to nodes."""
-    used = row["parameters"]
+    used = record.parameters
     said = {}
     if used.get("duration"):
         said["duration"] = f"No more than the first {used['duration']:g} s were analysed."
@@ -72,7 +73,7 @@ def of_features(row: Row, made: Made) -> dict[str, str]:
     if references:
         channels = listed(e["channel"] for e in made.entries if e.get("reference"))
         said["reference"] = f"A reference ({listed(references)}) was subtracted from {channels}."
-    if "band power" in made.channels or row.get("taper") in ("hann", "none"):
+    if "band power" in made.channels or record.taper in ("hann", "none"):
         said["bands"] = _bands(used, made)
     for quantity in made.channels:
         if quantity != "band power":
@@ -80,7 +81,7 @@ def of_features(row: Row, made: Made) -> dict[str, str]:
     return said | {"mask": _masking(used, made)}
 
 
-def _bands(used: Row, made: Made) -> str:
+def _bands(used: Used, made: Made) -> str:
     own = [entry.get("bands") or used["bands"] for entry in made.entries if entry["kind"] == "eeg"]
     bands = listed(
         (
@@ -98,12 +99,12 @@ def _bands(used: Row, made: Made) -> str:
     )
 
 
-def _is_revised(used: Row) -> bool:
+def _is_revised(used: Used) -> bool:
     """0.1.0, which stored no taper, did not judge beats by their waveform."""
     return "taper" in used and used["rate_method"] == "exact"
 
 
-def _derivation(quantity: str, used: Row, made: Made) -> str:
+def _derivation(quantity: str, used: Used, made: Made) -> str:
     listing = used["rate_method"] == "listing1"
     revised = " and revised by their waveform" if _is_revised(used) else ""
     rate = "as in Listing 1 of the TDSpy paper" if listing else "by linear interpolation"
@@ -183,7 +184,7 @@ def _of_waves(quantity: str, made: Made) -> str:
     )
 
 
-def _masking(used: Row, made: Made) -> str:
+def _masking(used: Used, made: Made) -> str:
     if not used["mask"]:
         return "No artefacts were masked."
     found, masked = set(made.channels), []
@@ -204,9 +205,9 @@ def _masking(used: Row, made: Made) -> str:
     return f"We masked {listed(masked)}." if masked else "No artefacts were masked."
 
 
-def of_links(row: Row) -> dict[str, str]:
+def of_links(record: Record) -> dict[str, str]:
     """From nodes to the strength of each link, and its test."""
-    used, size = row["parameters"], row["parameters"]["stability_window"]
+    used, size = record.parameters, record.parameters["stability_window"]
     padding = "circularly" if used["correlation"] == "circular" else "with zero padding"
     lags = f"within ±{used['max_lag']:g} s" if used["max_lag"] else "over all lags"
     needed = math.ceil(round(used["min_fraction"] * size, 9))
@@ -223,7 +224,7 @@ def of_links(row: Row) -> dict[str, str]:
     }
     if used["stability_step"] > 1:
         said["step"] = f"This rule was applied in steps of {used['stability_step']} windows."
-    said |= _stages(row)
+    said |= _stages(record)
     if kinds := used.get("leave_out_events"):
         said["events"] = (
             f"Windows whose stability rested on a scored event ({listed(kinds)}) were left out."
@@ -240,8 +241,8 @@ def of_links(row: Row) -> dict[str, str]:
     return said
 
 
-def _stages(row: Row) -> dict[str, str]:
-    used, stages = row["parameters"], set(row["windows"]) - {"all"}
+def _stages(record: Record) -> dict[str, str]:
+    used, stages = record.parameters, set(record.windows) - {"all"}
     if not stages:
         text = "A link's strength was the percentage of stable windows in the whole recording."
         return {"strength": text}
@@ -259,7 +260,7 @@ def _stages(row: Row) -> dict[str, str]:
     return said
 
 
-def _test(used: Row) -> str:
+def _test(used: Used) -> str:
     kinds = {
         "shift": "time-shifted",
         "phase": "phase-randomised",

@@ -17,14 +17,14 @@ _MOST_CHECKSUMS = 100
 
 def paragraph(results: Results) -> Html:
     """The methods as a paper would give them, with references."""
-    return methods_paragraph(results.rows, results.folder, results.settings.get("threshold"))
+    return methods_paragraph(results.records, results.folder, results.settings.get("threshold"))
 
 
 def parameters(results: Results) -> Html:
     """A column for each distinct set of parameters, as the artefacts record them."""
     sets: dict[str, list[str]] = {}
-    for row in results.analysed:
-        sets.setdefault(json.dumps(row["parameters"]), []).append(row["id"])
+    for record in results.linked:
+        sets.setdefault(json.dumps(record.parameters), []).append(record.id)
     columns = {}
     for text, ids in sets.items():
         users = ids[0] if len(ids) == 1 else f"{ids[0]} and others"
@@ -60,8 +60,8 @@ def _worded(value: object) -> str:
 def versions(results: Results) -> Html:
     """The software behind the artefacts, as they record it."""
     found = {"tdsflow": {__version__}, "Python": {platform.python_version()}}
-    for row in results.analysed:
-        for name, number in row["software"].items():
+    for record in results.linked:
+        for name, number in record.software.items():
             found.setdefault(name, set()).add(number)
     return bullets([", ".join(f"{name} {' and '.join(sorted(v))}" for name, v in found.items())])
 
@@ -69,9 +69,9 @@ def versions(results: Results) -> Html:
 def checksums(results: Results) -> Html:
     """The SHA-256 of every input file."""
     rows = [
-        {"Recording": row["id"], "File": name, "SHA-256": element("code", digest)}
-        for row in results.analysed
-        for name, digest in row["sources"].items()
+        {"Recording": record.id, "File": name, "SHA-256": element("code", digest)}
+        for record in results.linked
+        for name, digest in record.sources.items()
     ]
     caption = "The files that were read."
     if len(rows) > _MOST_CHECKSUMS:
@@ -88,7 +88,7 @@ def credits(results: Results) -> Html:
             "doi:10.1161/01.CIR.101.23.e215."
         )
         cited = [ucddb.CREDIT]
-        if any(row["id"].startswith("icare") for row in results.rows):
+        if any(record.id.startswith("icare") for record in results.records):
             cited.append(icare.CREDIT)
         return bullets([*cited, goldberger])
     if results.folder.name == "demo":

@@ -15,7 +15,7 @@ from tdsflow.validation.agreement import preset_errors, tdspy_agreement
 def run(folder: Path) -> None:
     """Write agreement.nc and preset_errors.csv."""
     nights = analysed(folder)
-    first = nights.samples[0].id
+    first = nights.records[0].id
     features = nights.read("features", first)
     with already_warned():
         errors = preset_errors(features, nights.read("stability", first)).assign(recording=first)

@@ -30,7 +30,7 @@ def run(
     seed: int,
 ) -> None:
     """Write contrasts.csv and contrasts.json, and figures into contrasts/."""
-    group, nights = read_artefact(folder / "group.nc"), night_table(analysed(folder).samples)
+    group, nights = read_artefact(folder / "group.nc"), night_table(analysed(folder).records)
     links = read_csv(folder / "links.csv")[[*COLUMNS, "source_system", "target_system"]]
 
     def test(contrast: Contrast) -> pd.DataFrame:

@@ -21,11 +21,11 @@ from tdsflow.validation.symmetry import mirrored_links
 def run(folder: Path, formats: list[str]) -> None:
     """Write into figures/. Figs. 6 and 7 are drawn by the step `compare_reference`."""
     nights, figures = analysed(folder), dict[str, Figure]()
-    for sample in nights.samples:
-        path = nights.path(sample.id, "strength.nc")
-        if sample.id == PAPER_RECORD:
+    for record in nights.records:
+        path = nights.path(record.id, "strength.nc")
+        if record.id == PAPER_RECORD:
             night = read_result(path)
-            stand_in = night.assign_attrs(recording=f"{sample.id}, not the paper's SIESTA subject")
+            stand_in = night.assign_attrs(recording=f"{record.id}, not the paper's SIESTA subject")
             figures |= {
                 "fig2_delays": plot_delays(stand_in),
                 "fig3_matrix": plot_matrix(stand_in, "light"),

@@ -5,7 +5,8 @@ from pathlib import Path
 import xarray as xr
 
 from tdsflow.core.files import write_csv
-from tdsflow.study.analysed import rows_of, with_descriptors
+from tdsflow.records.record import read_records
+from tdsflow.study.analysed import with_descriptors
 from tdsflow.study.subject_export import subject_tables
 
 
@@ -17,7 +18,7 @@ def run(folder: Path, min_windows: int) -> None:
         night = nights.read("strength", key)
         return night["strength"], night["n_windows"]
 
-    table, dictionary = subject_tables(rows_of(folder), load, min_windows)
+    table, dictionary = subject_tables(read_records(folder), load, min_windows)
     write_csv(table, folder / "subjects.csv")
     if (table["data"] == "simulated").any():
         dictionary = dictionary.assign(data="simulated")

@@ -15,8 +15,8 @@ def run(folder: Path, parameters: Parameters, seed: int) -> None:
     nights = analysed(folder)
 
     def load(index: int) -> tuple[xr.Dataset, xr.Dataset]:
-        key = nights.samples[index].id
+        key = nights.records[index].id
         return nights.read("features", key), nights.read("stability", key)
 
-    subjects = [sample.who for sample in nights.samples]
+    subjects = [record.who for record in nights.records]
     write_artefact(cohort_threshold(subjects, load, parameters, seed), folder / "threshold.nc")

@@ -12,7 +12,7 @@ from tdsflow.features.taper import TAPERS
 from tdsflow.inference.pooling import subject_mean
 from tdsflow.physionet.ucddb import PAPER_SHA256
 from tdsflow.study.analysed import Analysed, analysed
-from tdsflow.study.sheet import EVERYONE
+from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.timedelay.enough import least_verdicts_of
 from tdsflow.validation.claims import judge, method_and_chance, read_claims
 from tdsflow.validation.rerun import strength_under_taper
@@ -23,7 +23,7 @@ def run(folder: Path, claims_file: Path, references: list[str], min_windows: int
     kinds = analysed(folder).by_kind()
     evidence = {"software": read_artefact(folder / "agreement.nc")}
     if folder.name == "paper":
-        evidence |= {kind: own.read("strength", own.samples[0].id) for kind, own in kinds.items()}
+        evidence |= {kind: own.read("strength", own.records[0].id) for kind, own in kinds.items()}
         evidence |= {name: read_artefact(folder / f"references/{name}.nc") for name in references}
         papers_own = set(evidence)
         if (
@@ -47,19 +47,19 @@ def run(folder: Path, claims_file: Path, references: list[str], min_windows: int
 def _means_by_taper(nights: Analysed, min_windows: int) -> dict[str, xr.DataArray]:
     """Under the tapers in which every recording can be had."""
     found: dict[str, dict[str, tuple[xr.DataArray, xr.DataArray]]] = {taper: {} for taper in TAPERS}
-    for sample in nights.samples:
+    for record in nights.records:
         features, stability = (
-            nights.read("features", sample.id),
-            nights.read("stability", sample.id),
+            nights.read("features", record.id),
+            nights.read("stability", record.id),
         )
         for taper in TAPERS:
             with already_warned():
                 result = strength_under_taper(features, stability, taper)
             if result is not None:
-                found[taper][sample.id] = result["strength"], result["n_windows"]
+                found[taper][record.id] = result["strength"], result["n_windows"]
     least = least_verdicts_of(stability)
     return {
-        taper: subject_mean(nights.samples, own.__getitem__, min_windows, least)
+        taper: subject_mean(nights.records, own.__getitem__, min_windows, least)
         for taper, own in found.items()
-        if len(own) == len(nights.samples)
+        if len(own) == len(nights.records)
     }

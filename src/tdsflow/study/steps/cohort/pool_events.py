@@ -9,8 +9,8 @@ from tdsflow.core.artefacts import opened
 from tdsflow.core.files import write_csv
 from tdsflow.inference.event_options import EventOptions
 from tdsflow.inference.event_pooling import COLUMNS, COURSE_COLUMNS, EventPool, overview
+from tdsflow.records.record import Record
 from tdsflow.study.analysed import Analysed, analysed, has_links
-from tdsflow.study.sheet import Sample
 from tdsflow.timedelay.around_events import has_events
 
 
@@ -18,8 +18,8 @@ def run(folder: Path, options: EventOptions, min_windows: int, formats: list[str
     """Write events.csv and event_course.csv, and an overview with its figure into events/."""
     (folder / "events").mkdir(exist_ok=True)
     nights = analysed(folder) if has_links(folder) else Analysed(folder, [])
-    samples = [sample for sample in nights.samples if _is_scored(nights, sample, options)]
-    if not samples:
+    records = [record for record in nights.records if _is_scored(nights, record, options)]
+    if not records:
         write_csv(pd.DataFrame(columns=COLUMNS), folder / "events.csv")
         write_csv(pd.DataFrame(columns=COURSE_COLUMNS), folder / "event_course.csv")
         return
@@ -30,8 +30,8 @@ def run(folder: Path, options: EventOptions, min_windows: int, formats: list[str
     pool = EventPool(options, min_windows)
 
     def rows() -> Iterator[pd.DataFrame]:
-        for sample in samples:
-            yield pool.add(sample, nights.read("stability", sample.id))
+        for record in records:
+            yield pool.add(record, nights.read("stability", record.id))
         yield pool.summary
 
     write_csv(rows(), folder / "events.csv")
@@ -42,7 +42,7 @@ def run(folder: Path, options: EventOptions, min_windows: int, formats: list[str
     save(figure, folder / "events/events", formats)
 
 
-def _is_scored(nights: Analysed, sample: Sample, options: EventOptions) -> bool:
+def _is_scored(nights: Analysed, record: Record, options: EventOptions) -> bool:
     """Looks at a night's events without loading its verdicts."""
-    with opened(nights.path(sample.id, "stability.nc")) as stability:
+    with opened(nights.path(record.id, "stability.nc")) as stability:
         return has_events(stability, options.kinds)

@@ -26,9 +26,9 @@ def run(folder: Path, threshold: float, min_windows: int, formats: list[str]) ->
             sites.setdefault(node, set()).add(site)
         return result
 
-    group = group_strength(nights.samples, strength, min_windows)
+    group = group_strength(nights.records, strength, min_windows)
     write_artefact(group, folder / "group.nc")
-    tests = stage_tests(group, nights.samples, partial(nights.read, "stability"), threshold)
+    tests = stage_tests(group, nights.records, partial(nights.read, "stability"), threshold)
     write_csv(marked(tests, group), folder / "stage_tests.csv")
 
     columns = ["strength", "strength_low", "strength_high", "n_subjects"]

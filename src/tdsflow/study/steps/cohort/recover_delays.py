@@ -12,8 +12,8 @@ from tdsflow.validation.recovery import recovery, weakened
 def run(folder: Path) -> None:
     """Write recovery.csv."""
     nights, tables = analysed(folder), []
-    for sample in nights.samples:
-        result = read_result(nights.path(sample.id, "strength.nc"))
-        table = recovery(result).assign(id=sample.id)
-        tables.append(table.assign(weakened=weakened(table, subject_of_night(sample.id))))
+    for record in nights.records:
+        result = read_result(nights.path(record.id, "strength.nc"))
+        table = recovery(result).assign(id=record.id)
+        tables.append(table.assign(weakened=weakened(table, subject_of_night(record.id))))
     write_csv(tables, folder / "recovery.csv")

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,20 +10,14 @@ import pandas as pd
 from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.files import write_csv, write_text
 from tdsflow.errors import InputError, already_warned
-from tdsflow.records.facts import (
-    Row,
-    check_usable,
-    facts_of_files,
-    of_night,
-    verdict,
-)
+from tdsflow.records.facts import of_night, with_files, with_sleep
 from tdsflow.records.quality_tables import excluded_table, quality_table, sleep_table
-from tdsflow.scoring.statistics import sleep_statistics
+from tdsflow.records.record import SUMMARY, Record
 from tdsflow.study.exclusions import Exclusions
 from tdsflow.study.node_removal import without_nodes
 from tdsflow.study.sheet import Sample, read_sheet
-from tdsflow.study.source import Source
 from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
+from tdsflow.study.usable import check_usable
 from tdsflow.timedelay.link_rows import links_of
 
 
@@ -43,29 +38,23 @@ def run(
             samples = read_sheet(samples)
     samples = _with_all_covariates(samples, details)
     result = "significance.nc" if tested else "strength.nc"
-    rows = []
-    for sample in samples:
-        night = folder / "recordings" / sample.id
-        row = sample.model_dump(include={"id", "subject", "group", "covariates"})
-        row |= facts_of_files(night / "features.nc", night / "stability.nc", night / result)
-        if row.get("beats_alone") and not sample.recording:
-            row |= _sleep_of_beats(sample)
-        rows.append(row | verdict(row, exclude))
-    exclude.check_nodes({row["id"]: row.get("valid_share", {}) for row in rows}, folder.name)
-    check_usable(rows, folder.name)
+    records = [exclude.applied(_record(sample, folder, result)) for sample in samples]
+    exclude.check_nodes({record.id: record.valid_share for record in records}, folder.name)
+    check_usable(records, folder.name)
 
     def links() -> Iterator[pd.DataFrame]:
-        for sample, row in zip(samples, rows, strict=True):
-            if not row["refused"]:
-                stored = read_artefact(folder / "recordings" / sample.id / result)
-                kept = without_nodes(stored, row["excluded_nodes"])
-                yield of_night(links_of(kept), sample, kept)
+        for record in records:
+            if record.analysed:
+                stored = read_artefact(folder / "recordings" / record.id / result)
+                kept = without_nodes(stored, record.excluded_nodes)
+                yield of_night(links_of(kept), record, kept)
 
     write_csv(links(), folder / "links.csv")
-    write_csv(excluded_table(rows), folder / "excluded.csv")
-    write_csv(quality_table(rows), folder / "quality.csv")
-    write_csv(sleep_table(rows), folder / "sleep.csv")
-    write_text(json.dumps(rows, indent=1, ensure_ascii=False), folder / "recordings.json")
+    write_csv(excluded_table(records), folder / "excluded.csv")
+    write_csv(quality_table(records), folder / "quality.csv")
+    write_csv(sleep_table(records), folder / "sleep.csv")
+    entries = [record.stored() for record in records]
+    write_text(json.dumps(entries, indent=1, ensure_ascii=False), folder / SUMMARY)
 
 
 def _with_all_covariates(samples: list[Sample], details: Path | None) -> list[Sample]:
@@ -78,10 +67,16 @@ def _with_all_covariates(samples: list[Sample], details: Path | None) -> list[Sa
     ]
 
 
-def _sleep_of_beats(source: Source) -> Row:
-    """Beats alone never reach the step that stores a hypnogram, or refuses it."""
-    try:
-        hypnogram = hypnogram_of(source)
+def _record(sample: Sample, folder: Path, result: str) -> Record:
+    night = folder / "recordings" / sample.id
+    record = Record(
+        id=sample.id, subject=sample.subject, group=sample.group, covariates=sample.covariates
+    )
+    record = with_files(record, night / "features.nc", night / "stability.nc", night / result)
+    if not record.beats_alone or sample.recording:
+        return record
+    try:  # beats alone never reach the step that stores a hypnogram, or refuses it
+        hypnogram = hypnogram_of(sample)
     except InputError as error:
-        return {"refused": str(error), "beats_alone": False}
-    return {"sleep": sleep_statistics(hypnogram) if hypnogram else {}}
+        return replace(record, refused=str(error), beats_alone=False)
+    return with_sleep(record, hypnogram)

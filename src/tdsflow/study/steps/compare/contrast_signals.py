@@ -20,19 +20,19 @@ def run(folder: Path, contrasts: dict[str, Contrast], seed: int) -> None:
     """Write contrasts.csv and contrasts.json into compare/signals/."""
     everyone = analysed(folder).sleepers
     nights = SignalNights(everyone)
-    samples = nights.kept.samples
+    records = nights.kept.records
 
     def test(contrast: Contrast) -> pd.DataFrame:
         def model(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
             table = table[["id", "subject", "stage", *keys, "excess", "seconds"]]
             table = table.rename(columns={"excess": "value", "seconds": "n_windows"})
-            subjects = night_table(samples)
+            subjects = night_table(records)
             return measure_model(table, subjects, keys=keys, seed=seed, **contrast.options)
 
         links, means = [], []
         # One method at a time, since all of a large cohort's values would not fit in memory.
-        for method in dict.fromkeys(nights.read(samples[0].id)["estimator"].values.tolist()):
-            table = pd.concat([nights.table(sample, method) for sample in samples])
+        for method in dict.fromkeys(nights.read(records[0].id)["estimator"].values.tolist()):
+            table = pd.concat([nights.table(record, method) for record in records])
             if len(table := table.dropna(subset="excess").reset_index(drop=True)):
                 links.append(labelled(model(table, OF_A_LINK), level="link"))
                 between = table[table["source"] != table["target"]]
@@ -41,6 +41,6 @@ def run(folder: Path, contrasts: dict[str, Contrast], seed: int) -> None:
         whole = labelled(model(pd.concat(means, ignore_index=True), OF_A_MEAN), level="network")
         return pd.concat([whole, *links], ignore_index=True)[links[0].columns]
 
-    has_values = any(nights.read(sample.id)["excess"].notnull().any() for sample in samples)
+    has_values = any(nights.read(record.id)["excess"].notnull().any() for record in records)
     found = answers(contrasts, folder.name, test) if has_values else []
     write_answers(found, everyone.origin("signals"), folder / "compare/signals")

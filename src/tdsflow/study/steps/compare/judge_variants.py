@@ -33,7 +33,7 @@ def run(
     means, levels = {}, {}
     for kind, own in nights.by_kind().items():
         means[kind] = own.mean("sweep", "strength", "n_windows", min_windows, least)
-        histograms = (_chance(own, sample.id, variants) for sample in own.samples)
+        histograms = (_chance(own, record.id, variants) for record in own.records)
         levels[kind] = own_thresholds(reduce(np.add, histograms))
     table = specifications(means, claims, variants, thresholds, levels)
     write_csv(marked(table, origin), out / "specifications.csv")

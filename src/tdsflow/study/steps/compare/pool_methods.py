@@ -30,12 +30,12 @@ def run(
     register_own(options)
     nights, out = analysed(folder).sleepers, folder / "compare"
     again = {
-        ("coupling", sample.id): _without_excluded(nights, sample.id)
-        for sample in nights.samples
-        if sample.id in nights.excluded_nodes
+        ("coupling", record.id): _without_excluded(nights, record.id)
+        for record in nights.records
+        if record.id in nights.excluded_nodes
     }
     nights = replace(nights, recomputed=again)
-    result, like = nights.origin("coupling"), nights.read("coupling", nights.samples[0].id)
+    result, like = nights.origin("coupling"), nights.read("coupling", nights.records[0].id)
     for name in ("value", "excess"):
         mean = nights.mean("coupling", name, "n_samples", least, least_in_all)
         result[name] = mean.assign_attrs(like[name].attrs)

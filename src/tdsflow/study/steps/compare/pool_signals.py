@@ -21,17 +21,17 @@ def run(folder: Path, least: float, options: Entries, formats: list[str]) -> Non
     """Write mean.nc, links.csv, nights.json and figures/ into compare/signals/."""
     everyone = analysed(folder).sleepers
     nights, out = SignalNights(everyone), folder / "compare/signals"
-    samples = nights.kept.samples
-    index = {"nights": [sample.id for sample in samples], "notes": nights.notes}
+    records = nights.kept.records
+    index = {"nights": [record.id for record in records], "notes": nights.notes}
     write_text(json.dumps(index, indent=1, ensure_ascii=False), out / "nights.json")
     (out / "figures").mkdir(exist_ok=True)
-    if not samples:
+    if not records:
         write_csv(pd.DataFrame(columns=["id", "subject", "group", *COLUMNS]), out / "links.csv")
         write_artefact(everyone.origin("signals"), out / "mean.nc")
         return
     mean = nights.mean(least)
     write_artefact(mean, out / "mean.nc")
-    write_csv((marked(nights.table(sample), mean) for sample in samples), out / "links.csv")
+    write_csv((marked(nights.table(record), mean) for record in records), out / "links.csv")
     register_own(options)
     for number in range(mean.sizes["measure"]):
         own = mean.isel(measure=number)

@@ -9,8 +9,8 @@ from tdsflow.core.artefacts import opened, read_artefact
 from tdsflow.core.files import labelled
 from tdsflow.core.provenance import recall
 from tdsflow.inference.pooling import shared_axes, subject_mean
+from tdsflow.records.record import Record
 from tdsflow.study.analysed import Analysed
-from tdsflow.study.sheet import Sample
 from tdsflow.validation.signal_methods import signal_table
 
 
@@ -20,19 +20,19 @@ class SignalNights:
     def __init__(self, nights: Analysed) -> None:
         self._all = nights
         self.notes: list[dict[str, str]] = []
-        samples = []
-        for sample in nights.samples:
-            night = self.read(sample.id)
+        records = []
+        for record in nights.records:
+            night = self.read(record.id)
             texts = recall(night, "warnings")
             if night.sizes.get("source", 0) >= 2:
-                samples.append(sample)
+                records.append(record)
             elif "source" in night.dims:
                 texts.append("the exclusions leave it under two channels")
-            self.notes += [{"id": sample.id, "note": text} for text in texts]
-        self.kept = replace(nights, samples=samples)
+            self.notes += [{"id": record.id, "note": text} for text in texts]
+        self.kept = replace(nights, records=records)
         self._nodes: list[str] = []
-        if samples:
-            axes = shared_axes(samples, lambda key: (self.read(key)["value"],) * 2)
+        if records:
+            axes = shared_axes(records, lambda key: (self.read(key)["value"],) * 2)
             self._nodes = axes[1]["node"].values.tolist()
 
     def read(self, key: str) -> xr.Dataset:
@@ -45,13 +45,13 @@ class SignalNights:
             kept = ~night["sensor"].isin(features["channel"].values[excluded]).values
         return night.isel(source=kept, target=kept)
 
-    def table(self, sample: Sample, method: str | None = None) -> pd.DataFrame:
+    def table(self, record: Record, method: str | None = None) -> pd.DataFrame:
         """A night's rows of the cohort's table: all, or those of one method."""
-        night = self.read(sample.id)
+        night = self.read(record.id)
         if method:
             night = night.isel(measure=night["estimator"].values == method)
         table = signal_table(night, self._nodes)
-        return labelled(table, id=sample.id, subject=sample.who, group=sample.group)
+        return labelled(table, id=record.id, subject=record.who, group=record.group)
 
     def mean(self, least: float) -> xr.Dataset:
         """Over the subjects who have so many seconds behind a link."""
@@ -61,9 +61,9 @@ class SignalNights:
                 night = self.read(key)
                 return night[name], night["seconds"]
 
-            return subject_mean(self.kept.samples, load, least).assign_attrs(like[name].attrs)
+            return subject_mean(self.kept.records, load, least).assign_attrs(like[name].attrs)
 
-        like = self.read(self.kept.samples[0].id)
+        like = self.read(self.kept.records[0].id)
         result = self.kept.origin("signals").assign(value=of("value"), excess=of("excess"))
         return result.assign_coords(
             {n: like[n].variable for n in ("estimator", "band", "directed")}

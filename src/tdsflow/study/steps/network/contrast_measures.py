@@ -6,7 +6,8 @@ import pandas as pd
 
 from tdsflow.core.files import labelled, read_csv
 from tdsflow.inference.measure_model import measure_model
-from tdsflow.study.analysed import rows_of, with_descriptors
+from tdsflow.records.record import read_records
+from tdsflow.study.analysed import with_descriptors
 from tdsflow.study.answers import answers, night_table
 from tdsflow.study.config.questions import Contrast
 from tdsflow.study.steps.answer_files import write_answers
@@ -17,7 +18,7 @@ KEYS = {"measures": ["measure", "threshold", "node", "other"], "descriptors": ["
 def run(folder: Path, contrasts: dict[str, Contrast], seed: int) -> None:
     """Write contrasts.csv and contrasts.json into network/."""
     described = with_descriptors(folder).sleepers
-    nights = night_table(described.samples)
+    nights = night_table(described.records)
 
     def test(contrast: Contrast) -> pd.DataFrame:
         parts = []
@@ -41,6 +42,6 @@ def _with_amounts(table: pd.DataFrame, folder: Path) -> pd.DataFrame:
     """How much data each value rests on, since a value from little varies more."""
     if "n_samples" in table:
         return table.assign(n_windows=table["n_samples"])
-    rows = rows_of(folder)
-    windows = [(row["id"], *own) for row in rows for own in row.get("windows", {}).items()]
+    records = read_records(folder)
+    windows = [(record.id, *own) for record in records for own in record.windows.items()]
     return table.merge(pd.DataFrame(windows, columns=["id", "stage", "n_windows"]))

@@ -18,7 +18,7 @@ def run(folder: Path, recipe: Recipe) -> None:
     if has_links(folder):
         nights = analysed(folder).sleepers
         with night_networks(nights, recipe) as load:
-            questions += list(of_links(nights.samples, load, recipe.seed))
+            questions += list(of_links(nights.records, load, recipe.seed))
     questions += list(of_descriptors(read_csv(folder / "network/descriptors.csv", COLUMNS)))
     accuracy, importance = forest_tables(questions, recipe.seed)
     origin = with_descriptors(folder).sleepers.origin("features")

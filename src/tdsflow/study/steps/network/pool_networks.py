@@ -18,9 +18,9 @@ from tdsflow.inference.pooling import stage_means
 from tdsflow.inference.repeatability import repeatability
 from tdsflow.network.transitions import event_table, reorganisation
 from tdsflow.records.facts import of_night
+from tdsflow.records.record import Record
 from tdsflow.study.analysed import Analysed, analysed, has_links, with_descriptors
 from tdsflow.study.node_removal import node_of_beats
-from tdsflow.study.sheet import Sample
 from tdsflow.study.steps.network.recipe import Recipe
 from tdsflow.timedelay.links import link_table
 
@@ -69,24 +69,24 @@ def _networks(
 
     def measures() -> Iterator[pd.DataFrame]:
         """Gather the events and links too, so that no network is computed twice."""
-        for sample in nights.samples:
-            if sample.id in nights.excluded_nodes:
-                network, table = recipe.again(nights, sample.id)
+        for record in nights.records:
+            if record.id in nights.excluded_nodes:
+                network, table = recipe.again(nights, record.id)
             else:
-                network = nights.read("network", sample.id)
-                table = _stored_table(nights, sample, "network.csv")
+                network = nights.read("network", record.id)
+                table = _stored_table(nights, record, "network.csv")
             if shared is not None:
-                rows = shared[shared["id"] == sample.id][[*_OF_A_MEASURE]]
+                rows = shared[shared["id"] == record.id][[*_OF_A_MEASURE]]
                 table = pd.concat([table, rows], ignore_index=True)
-            own = event_table(network).assign(subject=sample.who)
+            own = event_table(network).assign(subject=record.who)
             events.append(own.set_index("subject", append=True))
-            links.append(of_night(link_table(network, ["weight"]), sample, network))
-            yield of_night(table, sample, network)
+            links.append(of_night(link_table(network, ["weight"]), record, network))
+            yield of_night(table, record, network)
 
     write_csv(measures(), out / "measures.csv")
     iccs = marked(repeatability(pd.concat(links, ignore_index=True)), origin)
     if shared is not None:
-        ids = [sample.id for sample in nights.samples]
+        ids = [record.id for record in nights.records]
         iccs = pd.concat([iccs, marked(measure_repeatability(shared, ids), origin)])
     write_csv(iccs, out / "icc.csv")
 
@@ -102,17 +102,17 @@ def _networks(
 
 def _descriptors(nights: Analysed) -> Iterator[pd.DataFrame]:
     """Those of each recording's remaining nodes, one recording at a time."""
-    for sample in nights.samples:
-        table = _stored_table(nights, sample, "descriptors.csv")
-        gone = set(nights.excluded_nodes.get(sample.id, ()))
-        with opened(nights.path(sample.id, "features.nc")) as features:
+    for record in nights.records:
+        table = _stored_table(nights, record, "descriptors.csv")
+        gone = set(nights.excluded_nodes.get(record.id, ()))
+        with opened(nights.path(record.id, "features.nc")) as features:
             gone = resting_on(features, gone, node_of_beats(features))
-        yield of_night(table[~table["node"].isin(gone)], sample, features)
+        yield of_night(table[~table["node"].isin(gone)], record, features)
 
 
-def _stored_table(nights: Analysed, sample: Sample, name: str) -> pd.DataFrame:
-    path = nights.path(sample.id, name)
+def _stored_table(nights: Analysed, record: Record, name: str) -> pd.DataFrame:
+    path = nights.path(record.id, name)
     if (text := path.read_text("utf-8")).startswith("Refused: "):
         reason = text.removeprefix("Refused: ").rstrip(".\n")
-        raise InputError(sample.id, reason, "Then run again")
+        raise InputError(record.id, reason, "Then run again")
     return read_csv(path)

@@ -28,7 +28,7 @@ def run(folder: Path, recipe: Recipe, formats: list[str]) -> None:
     nights = analysed(folder).sleepers
     origin = nights.origin("network")
     with night_networks(nights, recipe) as load:
-        shared = shared_states(nights.samples, load, recipe.options, recipe.seed)
+        shared = shared_states(nights.records, load, recipe.options, recipe.seed)
     notes = [warn(folder.name, note) for note in shared.notes]
     states = shared.states.assign_attrs(
         provenance([origin], recording=source_name(origin), warnings=notes)

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from tdsflow.core.provenance import source_name
 from tdsflow.figures.recording_set import save_recording_figures
-from tdsflow.records.facts import facts_of_links, facts_of_signals, facts_of_sleep
+from tdsflow.records.facts import with_links, with_signals, with_sleep
+from tdsflow.records.record import Record
 from tdsflow.report.night_page import Shown, body
+from tdsflow.scoring.stored import stored_hypnogram
 from tdsflow.study.steps.night.night_folder import Night
 from tdsflow.timedelay.result import combine
 
@@ -19,6 +21,7 @@ def run(night: Night, folder: Path) -> str:
     save_recording_figures(features, result, tested, *levels, folder, choices.formats)
 
     links = night["strength"] if tested is None else tested
-    row = {"id": choices.name or Path(source_name(features)).name} | facts_of_links(links)
-    row |= facts_of_signals(features) | facts_of_sleep(night["stability"])
-    return body(Shown(row, features, result, links, *levels, night.folder, folder))
+    record = Record(id=choices.name or Path(source_name(features)).name)
+    record = with_signals(with_links(record, links), features)
+    record = with_sleep(record, stored_hypnogram(night["stability"]))
+    return body(Shown(record, features, result, links, *levels, night.folder, folder))
