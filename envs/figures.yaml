@@ -14,8 +14,10 @@ dependencies:
       - fonttools==4.69.1
       - formulaic==1.2.2
       - interface-meta==2.0.1
+      - jinja2==3.1.6
       - kiwisolver==1.5.1
       - llvmlite==0.50.0
+      - markupsafe==3.0.4
       - matplotlib==3.11.2
       - narwhals==2.31.0
       - netcdf4==1.7.6

@@ -22,10 +22,12 @@ dependencies:
       - ipython==9.19.1
       - ipython-pygments-lexers==1.2.0
       - jedi==0.20.2
+      - jinja2==3.1.6
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter-client==8.10.0
       - jupyter-core==5.9.1
+      - markupsafe==3.0.4
       - matplotlib-inline==0.2.2
       - mistune==3.4.0
       - narwhals==2.31.0

@@ -15,6 +15,7 @@ from packaging.utils import canonicalize_name
 ROOT = Path(__file__).parents[1]
 _CORE = ("netcdf4", "numpy", "pandas", "pydantic", "pyyaml", "tqdm", "xarray")
 _MNE = ("mne", "pymatreader")
+_PAGES = ("jinja2", "plotly")
 _READERS = (*_MNE, "defusedxml", "openpyxl", "python-dateutil", "wfdb")
 ENVIRONMENTS = {
     "core": _CORE,
@@ -22,9 +23,9 @@ ENVIRONMENTS = {
     "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
     "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),
-    "figures": (*_CORE, "matplotlib", "numba", "openpyxl", "plotly", "scipy", "statsmodels"),
+    "figures": (*_CORE, *_PAGES, "matplotlib", "numba", "openpyxl", "scipy", "statsmodels"),
     "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba", "ruptures"),
-    "report": (*_CORE, "ipykernel", "mistune", "papermill", "plotly"),
+    "report": (*_CORE, *_PAGES, "ipykernel", "mistune", "papermill"),
 }
 # Without `nodefaults`: conda 26.7 asks for it as a channel, which a mirror of conda-forge lacks.
 _HEAD = """\

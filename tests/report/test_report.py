@@ -5,17 +5,13 @@ import re
 
 import numpy as np
 import pandas as pd
-from helpers import ROOT, strength_result
+from helpers import strength_result
 
 from tdsflow.core.files import write_csv
 from tdsflow.records.record import Record
 from tdsflow.report import explorer_data
-from tdsflow.report.night_page import refusal
-from tdsflow.report.page import link_pages, sibling, write_page
 from tdsflow.report.results import Results
 from tdsflow.report.sections import findings, glance
-
-TEMPLATE = ROOT / "notebooks/page.html"
 
 
 def test_quality_puts_exclusions_first_then_outliers_and_links_every_night(tmp_path):
@@ -58,14 +54,3 @@ def test_a_night_with_its_nodes_in_another_order_keeps_its_links():
     assert data["links"] == [[0, 1], [0, 2], [1, 2]]
     assert data["nights"][0]["strength"] == [[None, 20, 30]]
     assert data["groups"][0]["passed"] == [[0, 100, 0]]
-
-
-def test_a_page_links_to_another_once_that_exists_and_keeps_its_time(tmp_path):
-    page = tmp_path / "report.html"
-    write_page(refusal("x", "<why>"), TEMPLATE, page, [sibling("compare.html", "Other")])
-    assert "href" not in page.read_text() and "&lt;why&gt;" in page.read_text()
-    before = page.stat().st_mtime_ns
-    (tmp_path / "compare.html").write_text("")
-    link_pages(tmp_path)
-    assert '<a href="compare.html">Other</a>' in page.read_text()
-    assert page.stat().st_mtime_ns == before

@@ -231,6 +231,7 @@ use rule report as compare_report with:
         inputs.only(SIGNAL_CONTRASTS, *of_cohort("compare/signals/contrasts.csv")),
     output:
         page=f"{COHORT}/compare.html",
+        parts=f"{COHORT}/.compare.parts.json",
     log:
         f"{COHORT_LOG}/compare_report.log",
     benchmark:

@@ -173,6 +173,7 @@ use rule report as network_report with:
         inputs.sleepers("network", "descriptors"),
     output:
         page=f"{COHORT}/network.html",
+        parts=f"{COHORT}/.network.parts.json",
     log:
         f"{COHORT_LOG}/network_report.log",
     benchmark:

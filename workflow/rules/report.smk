@@ -66,6 +66,7 @@ rule report:
         inputs.only(["demo"], f"{COHORT}/recovery.csv"),
     output:
         page=shown(f"{COHORT}/report.html", "page", "report", "report"),
+        parts=f"{COHORT}/.report.parts.json",
     log:
         f"{COHORT_LOG}/report.log",
     benchmark:

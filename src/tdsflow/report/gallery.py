@@ -1,15 +1,14 @@
 """Many figures in a page that must stay small."""
 
-from html import escape
 from urllib.parse import quote
 
-from tdsflow.report.html import Html, paragraph
+from tdsflow.report.html import Html, element, paragraph
 from tdsflow.report.results import Results
 
 
 def file_link(path: str, text: str) -> Html:
     """A link to a file, by its path from the page."""
-    return Html(f'<a href="{quote(path)}">{escape(text)}</a>')
+    return element("a", text, href=quote(path))
 
 
 class Gallery:

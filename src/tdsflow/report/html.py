@@ -3,13 +3,15 @@
 import base64
 import re
 from collections.abc import Iterable
-from html import escape
 from pathlib import Path
 
 import pandas as pd
+from markupsafe import Markup, escape
+
+from tdsflow.report.templates import template_of
 
 
-class Html(str):
+class Html(Markup):
     """Markup, which a notebook shows as such."""
 
     def _repr_html_(self) -> str:
@@ -18,9 +20,9 @@ class Html(str):
 
 def element(tag: str, *content: object, css: str = "", **attributes: object) -> Html:
     """An element around text and other pieces."""
-    inner = "".join(part if isinstance(part, Html) else escape(str(part)) for part in content)
+    inner = "".join(map(escape, content))
     named = {"class": css} if css else {}
-    opening = "".join(f' {key}="{escape(str(text))}"' for key, text in (named | attributes).items())
+    opening = "".join(f' {key}="{escape(text)}"' for key, text in (named | attributes).items())
     return Html(f"<{tag}{opening}>{inner}</{tag}>")
 
 
@@ -41,8 +43,12 @@ def bullets(items: Iterable[object]) -> Html:
 
 def folded(title: str, *content: object, shown: bool = False) -> Html:
     """A section that the reader can open."""
-    block = element("details", element("summary", title), *content)
-    return Html(block.replace("<details>", "<details open>", 1)) if shown else block
+    return _macro("folded", title, content, shown)
+
+
+def _macro(name: str, *arguments: object) -> Html:
+    """One of those in html.html."""
+    return Html(getattr(template_of(__file__).module, name)(*arguments))
 
 
 def _caption(text: str, simulated: bool) -> str:
@@ -57,22 +63,14 @@ def _is_number(value: object) -> bool:
 def table(frame: pd.DataFrame, caption: str, simulated: bool = False, digits: int = 1) -> Html:
     """A table with a caption. Numbers are set right, and a missing one is a dash."""
 
-    def cell(value: object, column: object) -> Html:
+    def cell(value: object) -> object:
         if not isinstance(value, str) and pd.isna(value):
-            value = "–"
-        text = f"{value:z.{digits}f}" if isinstance(value, float) else value
-        return element("td", text, css="number" if column in numeric else "")
+            return "–"
+        return f"{value:z.{digits}f}" if isinstance(value, float) else value
 
-    numeric = {name for name in frame if all(map(_is_number, frame[name]))}
-    headings = [element("th", name, css="number" if name in numeric else "") for name in frame]
-    rows = [element("tr", *map(cell, row, frame)) for row in frame.itertuples(index=False)]
-    whole = element(
-        "table",
-        element("caption", _caption(caption, simulated)),
-        element("thead", element("tr", *headings)),
-        element("tbody", *rows),
-    )
-    return element("div", whole, css="scroll")
+    is_numeric = [all(map(_is_number, column)) for _, column in frame.items()]
+    rows = (zip(map(cell, row), is_numeric, strict=True) for row in frame.itertuples(index=False))
+    return _macro("table", _caption(caption, simulated), list(frame), rows, is_numeric)
 
 
 def picture(path: Path, caption: str, simulated: bool = False) -> Html:
@@ -85,7 +83,5 @@ def picture(path: Path, caption: str, simulated: bool = False) -> Html:
         width = round(1.8 * float(content.split(b' width="')[1].split(b"pt")[0]))
     else:
         return Html("")
-    caption = _caption(caption, simulated)
-    source = f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
-    image = Html(f'<img width="{width}" src="{source}" alt="{escape(caption)}">')
-    return element("figure", image, element("figcaption", caption))
+    encoded = base64.b64encode(content).decode()
+    return _macro("figure", kind, encoded, width, _caption(caption, simulated))

@@ -1,68 +1,93 @@
-"""The frame around every report: its style, its contents, and the links between the pages."""
+"""The frame around every report: its style, its contents, and the links between the pages.
 
-import re
-from html import unescape
+A page that mentions others keeps its parts in a hidden file. When one of those others appears or
+goes, the page is rendered again from its parts, and no notebook has to run.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from urllib.parse import quote
 
-from tdsflow.core.files import write_text
+from markupsafe import Markup
+
+from tdsflow.core.files import readable, write_text
+from tdsflow.errors import InputError
+from tdsflow.report.outline import Outline, Piece
+from tdsflow.text.decoding import encoding_of
 
 PAGES = {"report.html": "Report", "compare.html": "Other methods", "network.html": "Structure"}
-_HEADING = re.compile(r"<h2\b([^>]*)>(.*?)</h2>", re.S)
-_SIBLING = re.compile(r'<(?:a|span) data-page="(\w+\.html)"[^>]*>([^<]*).*?</(?:a|span)>')
 
 
-def anchor(heading: str) -> str:
-    """The id that Jupyter gives a heading, so that links to a section work."""
-    words = unescape(re.sub(r"<.*?>", "", heading))
-    return quote(words.replace(" ", "-"), safe="?/:@!$'()*+,;=")
+@dataclass
+class _Parts:
+    """All that a page is rendered from."""
+
+    shell: str  # the text of notebooks/page.html
+    title: str
+    contents: dict[str, str]
+    others: list[Piece]
+    pieces: list[Piece]
+    present: list[str]  # those of the mentioned pages that exist
+
+    def mentioned(self) -> list[str]:
+        return sorted({piece["page"] for piece in self.others + self.pieces} & set(PAGES))
+
+    def found_in(self, folder: Path) -> list[str]:
+        return [name for name in self.mentioned() if (folder / name).is_file()]
 
 
-def sibling(name: str, text: str) -> str:
-    """Markup that `link_pages` makes a link to another page of the cohort, once that exists."""
+def sibling(name: str, text: str) -> Markup:
+    """A mention of another page of the cohort, which is shown as a link while that exists."""
     hint = "not made yet" if name == "report.html" else f"run the target {Path(name).stem}"
-    return f'<span data-page="{name}">{text}<i> ({hint})</i></span>'
+    return Markup('<span data-page="{}">{}<i> ({})</i></span>').format(name, text, hint)
 
 
-def write_page(body: str, template: Path, page: Path, others: list[str]) -> None:
+def parts_file(page: Path) -> Path:
+    """The second output of each rule that makes a cohort's page."""
+    return page.with_name(f".{page.stem}.parts.json")
+
+
+def write_page(body: str, template: Path, page: Path, others: Iterable[str]) -> None:
     """Put a body into the template, below its contents. `others` are links to other pages."""
-    entries: dict[str, str] = {}
-
-    def enter(heading: re.Match[str]) -> str:
-        name = anchor(heading[2])
-        entries[name] = re.sub(r"<.*?>", "", heading[2])
-        return heading[0] if " id=" in heading[1] else f'<h2 id="{name}">{heading[2]}</h2>'
-
-    body = _HEADING.sub(enter, body)
-    contents = "".join(f'<a href="#{name}">{text}</a>' for name, text in entries.items())
-    nav = f'<nav aria-label="Contents"><div>{contents}</div><div>{"".join(others)}</div></nav>'
-    title = re.search(r"<h1>(.*?)</h1>", body)
-    style = Path(__file__).with_suffix(".css").read_text("utf-8")
-    parts = {
-        "{title}": title[1] if title else "tdsflow",
-        "</title>": f"</title>\n<style>\n{style}</style>",  # before the template's own, which wins
-        "{body}": _linked(f"{nav}\n{body}", page.parent),
-    }
-    marks = "|".join(map(re.escape, parts))
-    write_text(re.sub(marks, lambda mark: parts[mark[0]], template.read_text("utf-8")), page)
+    outline = Outline(body)
+    parts = _Parts(
+        shell=_read_shell(template),
+        title=outline.title or "tdsflow",
+        contents=outline.contents,
+        others=Outline("".join(others)).pieces,
+        pieces=outline.pieces,
+        present=[],
+    )
+    _write(parts, page)
 
 
 def link_pages(folder: Path) -> list[Path]:
-    """Let a cohort's pages link to each other as far as they exist, and return those changed."""
+    """Let a cohort's pages link to each other as far as they exist. Returns the changed files."""
     changed = []
-    for page in filter(Path.is_file, (folder / name for name in PAGES)):
-        text = page.read_text("utf-8")
-        if (linked := _linked(text, folder)) != text:
-            write_text(linked, page)
-            changed.append(page)
+    for page in (folder / name for name in PAGES):
+        if page.is_file() and parts_file(page).is_file():
+            parts = _Parts(**json.loads(parts_file(page).read_bytes()))
+            if parts.present != parts.found_in(folder):
+                _write(parts, page)
+                changed += [page, parts_file(page)]
     return changed
 
 
-def _linked(text: str, folder: Path) -> str:
-    def link(mark: re.Match[str]) -> str:
-        name, words = mark.groups()
-        if (folder / name).is_file():
-            return f'<a data-page="{name}" href="{name}">{words}</a>'
-        return sibling(name, words)
+def _read_shell(path: Path) -> str:
+    text = path.read_text(encoding_of(readable(path))).removeprefix("\ufeff")
+    if "{body}" not in text:
+        raise InputError(path, "it has no place for the report", "Write {body} where that belongs")
+    return text
 
-    return _SIBLING.sub(link, text)
+
+def _write(parts: _Parts, page: Path) -> None:
+    from tdsflow.report.templates import template_of, with_places  # not needed to plan a run
+
+    parts.present = parts.found_in(page.parent)
+    styled = parts.shell.replace("</title>", "</title>{style}", 1)  # before its own, which wins
+    shell = with_places(styled, "title", "style", "body")
+    css = Path(__file__).with_suffix(".css").read_text("utf-8")
+    write_text(template_of(__file__).render(asdict(parts), shell=shell, css=css), page)
+    if parts.mentioned():
+        write_text(json.dumps(asdict(parts)), parts_file(page))

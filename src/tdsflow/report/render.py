@@ -13,17 +13,19 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
+from markupsafe import Markup
 from nbformat import NotebookNode
 
 from tdsflow.core.interrupts import cleaning_up
-from tdsflow.report.page import PAGES, anchor, sibling, write_page
+from tdsflow.report.outline import anchor
+from tdsflow.report.page import PAGES, sibling, write_page
 
 _LONGEST_PARENT = 70  # bytes
 
 
 class _Renderer(mistune.HTMLRenderer):
     def heading(self, text: str, level: int, **attributes: object) -> str:
-        return super().heading(text, level, id=anchor(text))
+        return super().heading(text, level, id=anchor(Markup(text).striptags()))
 
 
 _markdown = mistune.create_markdown(

@@ -167,8 +167,8 @@ class Run:
 
     def _link_pages(self) -> None:
         for cohort in {job.cohort for job in self._jobs if job.step == "summary"}:
-            for page in link_pages(self._plan.results / cohort):
-                self._ledger.accept(page)
+            for changed in link_pages(self._plan.results / cohort):
+                self._ledger.accept(changed)
 
     def _joined_manifests(self) -> str:
         """Of all cohorts and targets that are current."""
