@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from tdsflow.significance.link_tests import link_significance as link_significance
     from tdsflow.simulate.polysomnogram import simulate_night as simulate_night
     from tdsflow.timedelay.analysis import tds as tds
+    from tdsflow.timedelay.link_rows import link_table as link_table
 
 _MODULES = {
     "read_recording": "recordings.recording_reader",
@@ -44,6 +45,7 @@ _MODULES = {
     "load_features": "features.finished",
     "tds": "timedelay.analysis",
     "link_significance": "significance.link_tests",
+    "link_table": "timedelay.link_rows",
     "link_model": "inference.link_model",
     "estimate_coupling": "coupling.estimate",
     "register_estimator": "coupling.registry",

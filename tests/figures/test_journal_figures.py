@@ -20,7 +20,7 @@ from tdsflow.figures.parts.style import save
 from tdsflow.inference.group_means import group_strength
 from tdsflow.parameters import BANDS
 from tdsflow.records.record import Record
-from tdsflow.timedelay.links import MATRIX, link_table, to_matrix
+from tdsflow.timedelay.links import MATRIX, matrix_rows, to_matrix
 
 SITES = ["C3", "C4", "O1", "O2", "F3", "F4", "Fp1", "Fp2", "F7", "F8", "T3", "T4", "T5", "T6"]
 SITES += ["P3", "P4", "Fz", "Cz", "Pz"]
@@ -57,7 +57,7 @@ def cohort(n_sites, stages, n_subjects=4, lacking=False):
 
 
 def links_of(nights):
-    links = pd.concat(link_table(n, ["strength"]).assign(subject=s) for s, n in nights.items())
+    links = pd.concat(matrix_rows(n, ["strength"]).assign(subject=s) for s, n in nights.items())
     system = nights["s0"]["system"].to_series()
     links = links[links["stage"] != "all"].dropna(subset="strength")
     return links.assign(**{f"{e}_system": links[e].map(system) for e in ("source", "target")})

@@ -14,7 +14,7 @@ from tdsflow.parameters import resolve
 from tdsflow.records.record import Record
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.link_summary import lag_zero_note, stage_summary
-from tdsflow.timedelay.links import link_table, upper
+from tdsflow.timedelay.links import matrix_rows, upper
 from tdsflow.timedelay.stability import compute_stability
 from tdsflow.timedelay.strength import compute_strength
 
@@ -61,7 +61,7 @@ def test_links_are_marked_by_sensor_and_system(rng):
     features = tdsflow.extract_features(tdsflow.read_recording(signals, rate=64), montage)
     table = pd.DataFrame(features["value"].values.T, columns=features["node"].values)
     for given in (features, table):
-        links = link_table(tdsflow.tds(given), []).set_index(["source", "target"])
+        links = matrix_rows(tdsflow.tds(given), []).set_index(["source", "target"])
         assert links["same_sensor"].sum() == 20
         assert links["same_sensor"]["delta O1", "beta O1"]
         assert links["scope"].value_counts()["within systems"] == 45
@@ -104,7 +104,7 @@ def test_figures_show_lag_zero_and_sensors(rng):
 def test_verdicts_stored_without_lag_zero_still_give_strengths_and_figures():
     strength = compute_strength(tdsflow.read_artefact(ROOT / "tests/format1/stability.nc"))
     assert "lag_zero_share" not in strength
-    assert set(link_table(strength, [])["scope"]) == {"between systems"}  # a node of each system
+    assert set(matrix_rows(strength, [])["scope"]) == {"between systems"}  # a node of each system
     assert "without" not in plot_split_matrix(strength).get_suptitle()
 
 

@@ -20,7 +20,7 @@ from tdsflow.study.source import Source
 from tdsflow.study.steps.night import all_stages
 from tdsflow.study.steps.night.night_folder import Choices, Night
 from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
-from tdsflow.timedelay.link_rows import links_of
+from tdsflow.timedelay.link_rows import link_table
 from tdsflow.timedelay.link_summary import lag_zero_note, stage_summary
 from tdsflow.workflow.scaffold import workflow_root
 
@@ -67,7 +67,7 @@ def run_recording(
         night = Night(folder, choices, threads)
         all_stages.run(night, workflow_root() / "notebooks/page.html")
         result = night["significance" if surrogates else "strength"]
-        write_csv(links_of(result), night.folder / "links.csv")  # now with p and q
+        write_csv(link_table(result), night.folder / "links.csv")  # now with p and q
         if source.montage is None and "montage" in night["features"].attrs:
             write_text(night["features"].attrs["montage"], night.folder / "montage.yaml")
     click.echo(_summary(result, choices))

@@ -15,7 +15,7 @@ from tdsflow.figures.networks.system_graph import plot_links, plot_systems, syst
 from tdsflow.figures.parts.node_groups import block_order
 from tdsflow.figures.parts.style import chosen_stages, save, stages_with_data
 from tdsflow.timedelay.enough import countable
-from tdsflow.timedelay.links import link_table, upper
+from tdsflow.timedelay.links import matrix_rows, upper
 from tdsflow.timedelay.scopes import sensors_of
 
 
@@ -37,7 +37,7 @@ def save_group_figures(
         save(plot_split_matrix(own), folder / f"matrix_{number}", {"png", *vector})
         order = block_order(own)
         shown = countable(own).isel(source=order, target=order).sel(stage=stages_with_data(own))
-        tables = {"matrix": link_table(shown, ["strength", "n_subjects"])}
+        tables = {"matrix": matrix_rows(shown, ["strength", "n_subjects"])}
         if len(set(own["system"].values)) > 1:
             tables["systems"] = systems_table(own)
             save(plot_systems(tables["systems"], own), folder / f"systems_{number}", vector)

@@ -1,17 +1,46 @@
-"""The content of links.csv."""
+"""One result as rows: the content of a recording's links.csv."""
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tdsflow.timedelay.links import link_table
+from tdsflow.timedelay.accepted import WEIGHTS, ResultLike, accepted
+from tdsflow.timedelay.links import MATRIX, matrix_rows
+
+_VALUES = ("strength", "value", "weight")
+_BESIDE = ("n_windows", "p", "q")
 
 
-def links_of(result: xr.Dataset) -> pd.DataFrame:
-    """Each link's strength in each stage, with p and q if it was tested."""
-    table = link_table(
-        result, [name for name in ("strength", "n_windows", "p", "q") if name in result]
-    )
-    systems = dict(zip(result["source"].values, result["system"].values, strict=True))
+def link_table(result: ResultLike) -> pd.DataFrame:
+    """One result with a row for each stage and link, as in a recording's `links.csv`.
+
+    For `link_model`, name the subject of each table and join them:
+    `pd.concat(link_table(own).assign(subject=name) for name, own in results.items())`.
+
+    Args:
+        result: That of `tds`, `link_significance` or `estimate_coupling`, or a stored one, or its
+            path. A directed estimator gives a row for each direction.
+
+    Returns:
+        `stage`, `source`, `target`, `strength` and the systems of both nodes, with `n_windows`,
+        `p`, `q` and the share of lag zero where the result has them. `strength` repeats an
+        estimator's `value`, since that is the column that `link_model` tests.
+    """
+    matrices = accepted(result, WEIGHTS, "link_table")
+    present = [name for name in (*_VALUES, *_BESIDE) if name in matrices]
+    variables = [name for name in present if matrices[name].dims == MATRIX]
+    table = matrix_rows(matrices, variables, directed=_is_directed(matrices, variables[0]))
+    if "strength" not in table:
+        table.insert(len(MATRIX), "strength", table[variables[0]])
+    systems = dict(zip(matrices["source"].values, matrices["system"].values, strict=True))
     return table.assign(
         source_system=table["source"].map(systems), target_system=table["target"].map(systems)
     )
+
+
+def _is_directed(matrices: xr.Dataset, variable: str) -> bool:
+    """An artefact of several estimators does not say so of each, and then its values do."""
+    if "directed" in matrices.attrs:
+        return bool(matrices.attrs["directed"])
+    values = matrices[variable].values
+    return not np.allclose(values, values.swapaxes(1, 2), equal_nan=True)

@@ -5,12 +5,12 @@ import xarray as xr
 
 from tdsflow.scoring.staging import ALL
 from tdsflow.timedelay.enough import countable
-from tdsflow.timedelay.links import link_table
+from tdsflow.timedelay.links import matrix_rows
 
 
 def stage_summary(result: xr.Dataset, threshold: float, alpha: float) -> pd.DataFrame:
     """A row for each stage and scope, with headings for people."""
-    links = link_table(countable(result), [str(name) for name in result if result[name].ndim == 3])
+    links = matrix_rows(countable(result), [str(name) for name in result if result[name].ndim == 3])
     above = f"Above {threshold:g} %"
     rows = []
     for (stage, scope), own in links.groupby(["stage", "scope"], sort=False):
@@ -41,7 +41,7 @@ def lag_zero_note(result: xr.Dataset, threshold: float) -> str:
     """A sentence on the links that owe their place to lag zero, if there are any."""
     if "strength_without_lag_zero" not in result:
         return ""
-    links = link_table(countable(result), ["strength"])
+    links = matrix_rows(countable(result), ["strength"])
     scored = links[links["stage"] != ALL] if result.sizes["stage"] > 1 else links
     drawn = scored[scored["strength"] > threshold]
     lost = drawn[drawn["strength_without_lag_zero"] <= threshold]

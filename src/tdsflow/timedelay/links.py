@@ -73,7 +73,7 @@ def upper(matrices: Array) -> Array:
     return np.asarray(matrices[..., rows, columns])
 
 
-def link_table(result: xr.Dataset, variables: list[str], directed: bool = False) -> pd.DataFrame:
+def matrix_rows(result: xr.Dataset, variables: list[str], directed: bool = False) -> pd.DataFrame:
     """One row for each stage and link: the variables, its scope, and what lag zero does to it."""
     names = result["source"].values
     stages = result["stage"].values

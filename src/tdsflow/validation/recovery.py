@@ -6,12 +6,12 @@ import xarray as xr
 from tdsflow.significance.uncertainty import typical_delay
 from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS, DemoSubject
 from tdsflow.simulate.physiology import planted_delays
-from tdsflow.timedelay.links import link_table
+from tdsflow.timedelay.links import matrix_rows
 
 
 def recovery(result: xr.Dataset) -> pd.DataFrame:
     """Strength, found delay and planted delay of each stage and link of a `tds` result."""
-    table = link_table(result, ["strength", "n_windows"])
+    table = matrix_rows(result, ["strength", "n_windows"])
     for stage in result["stage"].values:
         own = result.isel(window=(result["window_stage"] == stage).values)
         found = typical_delay(own["delay"].values, own["stable"].values)

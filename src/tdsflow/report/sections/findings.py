@@ -16,7 +16,7 @@ from tdsflow.report.sections import contrast_results
 from tdsflow.scoring.staging import ALL
 from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.timedelay.enough import countable
-from tdsflow.timedelay.links import link_table
+from tdsflow.timedelay.links import matrix_rows
 from tdsflow.timedelay.scopes import BETWEEN, WITHIN
 
 _SCOPES = {BETWEEN: "between organ systems", WITHIN: "within organ systems"}
@@ -29,7 +29,7 @@ _MEANING = (
 def of_cohort(results: Results) -> Html:
     """For everyone together, and then each contrast."""
     group = read_artefact(results.folder / "group.nc").sel(group=EVERYONE)
-    links = link_table(group, ["strength", "n_subjects"]).dropna(subset="strength")
+    links = matrix_rows(group, ["strength", "n_subjects"]).dropna(subset="strength")
     tests = results.read("stage_tests.csv").dropna(subset="p")
     tests = tests[tests["group"] == EVERYONE]
     sentences = [
@@ -44,7 +44,7 @@ def of_cohort(results: Results) -> Html:
 def of_night(result: xr.Dataset, alpha: float, simulated: bool) -> Html:
     """From a night's strengths, and its tests if it has any."""
     variables = [name for name in ("strength", "q") if name in result]
-    links = link_table(countable(result), variables).dropna(subset="strength")
+    links = matrix_rows(countable(result), variables).dropna(subset="strength")
     sentences = [_by_stage(own, scope) for scope, own in links.groupby("scope")]
     sentences += [_strongest(links), _lag_zero(links)]
     if "q" in links and (q := links.loc[links["stage"] == ALL, "q"].dropna()).size:

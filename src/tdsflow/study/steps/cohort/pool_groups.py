@@ -12,7 +12,7 @@ from tdsflow.figures.group_set import save_group_figures, sites_of
 from tdsflow.inference.group_means import group_strength
 from tdsflow.inference.stages.stage_tests import stage_tests
 from tdsflow.study.analysed import analysed
-from tdsflow.timedelay.links import link_table
+from tdsflow.timedelay.links import matrix_rows
 
 
 def run(folder: Path, threshold: float, min_windows: int, formats: list[str]) -> None:
@@ -33,7 +33,7 @@ def run(folder: Path, threshold: float, min_windows: int, formats: list[str]) ->
 
     columns = ["strength", "strength_low", "strength_high", "n_subjects"]
     names = group["group"].values.tolist()
-    tables = [labelled(link_table(group.sel(group=name), columns), group=name) for name in names]
+    tables = [labelled(matrix_rows(group.sel(group=name), columns), group=name) for name in names]
     write_csv(tables, folder / "group_links.csv")
     unplaced = {node for node, own in sites.items() if len(own) > 1}
     save_group_figures(group, threshold, folder / "figures", formats, unplaced)

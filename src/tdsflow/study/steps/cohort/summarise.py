@@ -18,7 +18,7 @@ from tdsflow.study.node_removal import without_nodes
 from tdsflow.study.sheet import Sample, read_sheet
 from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 from tdsflow.study.usable import check_usable
-from tdsflow.timedelay.link_rows import links_of
+from tdsflow.timedelay.link_rows import link_table
 
 
 def run(
@@ -47,7 +47,7 @@ def run(
             if record.analysed:
                 stored = read_artefact(folder / "recordings" / record.id / result)
                 kept = without_nodes(stored, record.excluded_nodes)
-                yield of_night(links_of(kept), record, kept)
+                yield of_night(link_table(kept), record, kept)
 
     write_csv(links(), folder / "links.csv")
     write_csv(excluded_table(records), folder / "excluded.csv")

@@ -22,7 +22,7 @@ from tdsflow.records.record import Record
 from tdsflow.study.analysed import Analysed, analysed, has_links, with_descriptors
 from tdsflow.study.node_removal import node_of_beats
 from tdsflow.study.steps.network.recipe import Recipe
-from tdsflow.timedelay.links import link_table
+from tdsflow.timedelay.links import matrix_rows
 
 DRAWN = (
     "sample_entropy",
@@ -80,7 +80,7 @@ def _networks(
                 table = pd.concat([table, rows], ignore_index=True)
             own = event_table(network).assign(subject=record.who)
             events.append(own.set_index("subject", append=True))
-            links.append(of_night(link_table(network, ["weight"]), record, network))
+            links.append(of_night(matrix_rows(network, ["weight"]), record, network))
             yield of_night(table, record, network)
 
     write_csv(measures(), out / "measures.csv")

@@ -2,11 +2,11 @@
 
 from tdsflow.core.files import write_csv
 from tdsflow.study.steps.night.night_folder import Night
-from tdsflow.timedelay.link_rows import links_of
+from tdsflow.timedelay.link_rows import link_table
 from tdsflow.timedelay.strength import compute_strength
 
 
 def run(night: Night) -> None:
     """From the verdicts to strength.nc and links.csv."""
     night.store("strength", compute_strength(night["stability"]))
-    write_csv(links_of(night["strength"]), night.folder / "links.csv")
+    write_csv(link_table(night["strength"]), night.folder / "links.csv")
