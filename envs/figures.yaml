@@ -12,8 +12,6 @@ dependencies:
       - cycler==0.12.1
       - et-xmlfile==2.0.0
       - fonttools==4.69.1
-      - formulaic==1.2.2
-      - interface-meta==2.0.1
       - jinja2==3.1.6
       - kiwisolver==1.5.1
       - llvmlite==0.50.0
@@ -26,7 +24,6 @@ dependencies:
       - openpyxl==3.1.5
       - packaging==25.0
       - pandas==3.1.2
-      - patsy==1.0.3
       - pillow==13.0.0
       - plotly==7.2.0
       - pydantic==2.14.4
@@ -35,10 +32,8 @@ dependencies:
       - python-dateutil==4.0.0
       - pyyaml==6.0.5
       - scipy==1.17.1
-      - statsmodels==0.15.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0
       - typing-inspection==0.4.5
       - tzdata==2026.6
-      - wrapt==2.5.2
       - xarray==2026.9.0

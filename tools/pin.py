@@ -23,7 +23,7 @@ ENVIRONMENTS = {
     "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
     "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),
-    "figures": (*_CORE, *_PAGES, "matplotlib", "numba", "openpyxl", "scipy", "statsmodels"),
+    "figures": (*_CORE, *_PAGES, "matplotlib", "numba", "openpyxl", "scipy"),
     "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba", "ruptures"),
     "report": (*_CORE, *_PAGES, "ipykernel", "mistune", "papermill"),
 }

@@ -295,6 +295,17 @@ def test_the_signed_rank_test_is_exact_with_ties_and_zeros(rng):
         assert signed_rank_p(changes) == pytest.approx(scipy.stats.wilcoxon(changes).pvalue)
 
 
+@pytest.mark.parametrize("count", [1, 2, 6, 200])
+def test_holm_equals_statsmodels_to_the_last_bit_with_ties_and_gaps(rng, count):
+    p = rng.choice([0, 1, *rng.random(count) ** 6], count)
+    gaps = rng.integers(count, size=3)
+    found = holm(np.insert(p, gaps, np.nan))
+    np.testing.assert_array_equal(
+        found, np.insert(multipletests(p, method="holm")[1], gaps, np.nan)
+    )
+    assert np.isnan(holm(np.full(count, np.nan))).all()
+
+
 def test_holm_leaves_out_what_was_not_tested():
     found = holm(np.array([0.04, np.nan, 0.03, 0.6, 0.7]))
     np.testing.assert_allclose(found, [0.12, np.nan, 0.12, 1, 1])

@@ -1,7 +1,5 @@
 """The signed-rank test of paired changes, and Holm's correction."""
 
-import gc
-
 import numpy as np
 
 from tdsflow.core.arrays import Array
@@ -34,16 +32,10 @@ def signed_rank_p(changes: Array) -> float:
 
 def holm(p: Array) -> Array:
     """Adjusted for the whole family, to which a NaN does not belong."""
-    tested = ~np.isnan(p)
+    count = np.count_nonzero(~np.isnan(p))
+    order = np.argsort(p)[:count]  # NaN sorts last
+    # The smallest p is multiplied by the count, the next by one less, and none may then fall.
+    stepped = np.maximum.accumulate(p[order] * np.arange(count, 0, -1))
     adjusted = np.full(len(p), np.nan)
-    if not tested.any():
-        return adjusted
-    from statsmodels.stats.multitest import multipletests  # slow to import
-
-    # statsmodels collects garbage in every call, which takes 0.1 s unless the heap is frozen.
-    gc.freeze()
-    try:
-        adjusted[tested] = multipletests(p[tested], method="holm")[1]
-    finally:
-        gc.unfreeze()
+    adjusted[order] = np.minimum(stepped, 1)
     return adjusted

@@ -27,7 +27,6 @@ _NUMERICAL = {  # by the name that is imported: the distributions whose versions
     "sklearn": ["scikit-learn", "scipy"],
     "networkx": ["networkx"],
     "ruptures": ["ruptures"],
-    "statsmodels": ["statsmodels"],
     "TDSpy": ["TDSpy"],
     "wfdb": ["wfdb"],
     "mne": ["mne", "pymatreader"],
