@@ -16,7 +16,6 @@ dependencies:
       - pydantic-core==2.50.5
       - python-dateutil==4.0.0
       - pyyaml==6.0.5
-      - tqdm==4.70.2
       - typing-extensions==4.16.0
       - typing-inspection==0.4.5
       - tzdata==2026.6

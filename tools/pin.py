@@ -1,6 +1,7 @@
 """Write requirements.lock and envs/*.yaml from the packages installed here.
 
-To upgrade: install the new versions into .venv, run `make pins`, then `make test`.
+To upgrade: install the new versions into .venv, run `make pins`, then `make test`. A new numba
+needs its cap in pyproject.toml raised too.
 """
 
 import tomllib
@@ -13,7 +14,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
-_CORE = ("netcdf4", "numpy", "pandas", "pydantic", "pyyaml", "tqdm", "xarray")
+_CORE = ("netcdf4", "numpy", "pandas", "pydantic", "pyyaml", "xarray")
 _MNE = ("mne", "pymatreader")
 _PAGES = ("jinja2", "plotly")
 _READERS = (*_MNE, "defusedxml", "openpyxl", "python-dateutil", "wfdb")
@@ -21,9 +22,9 @@ ENVIRONMENTS = {
     "core": _CORE,
     "download": ("numpy", "pydantic", "requests", "tenacity", "tqdm", "xlrd"),
     "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
-    "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "wfdb"),
-    "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy"),
-    "figures": (*_CORE, *_PAGES, "matplotlib", "numba", "openpyxl", "scipy"),
+    "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "tqdm", "wfdb"),
+    "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy", "tqdm"),
+    "figures": (*_CORE, *_PAGES, "matplotlib", "numba", "openpyxl", "scipy", "tqdm"),
     "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba", "ruptures"),
     "report": (*_CORE, *_PAGES, "ipykernel", "mistune", "papermill"),
 }

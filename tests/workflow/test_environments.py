@@ -23,17 +23,30 @@ RULES = "".join(path.read_text() for path in (ROOT / "workflow/rules").iterdir()
 STEPS = re.findall(r'envs/(\w+)\.yaml.*?command\("(\w+)"\)', RULES, re.S)
 NIGHT = "sim1-night1"
 PROVIDERS = packages_distributions()
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+# Imported inside functions that no step of the environment calls: those that detect beats, filter
+# signals, or read a user's recording or workbook, and those that take a table.
+NEVER_CALLED = {
+    "analysis": {"neurokit2"},
+    "core": {"scipy"},
+    "download": {"pandas"},
+    "figures": {"mne", "neurokit2", "wfdb"},
+    "report": {"neurokit2", "openpyxl", "scipy", "wfdb"},
+}
+USED_WITHOUT_IMPORT = {
+    "ipykernel",
+    "plotly",
+    "pymatreader",
+    "snakemake",
+    "snakemake-executor-plugin-cluster-generic",
+    "snakemake-executor-plugin-slurm",
+}
 
 
 def pins(name):
     content = yaml.safe_load((ROOT / "envs" / f"{name}.yaml").read_text())
     assert content["channels"] == ["conda-forge"]
     return content["dependencies"][-1]["pip"]
-
-
-@cache
-def statements(file):
-    return ast.parse(file.read_text()).body
 
 
 def file_of(module):
@@ -45,20 +58,37 @@ def plan():
     return Plan({"references": {"old": {"matrix": "old.csv"}}}, ROOT, use_file=False)
 
 
-def imported_at_start(file, seen):
-    """The other packages that one of our scripts or modules loads."""
-    if file in seen or not file.exists():
-        return
-    seen.add(file)
-    for node in statements(file):
-        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        if isinstance(node, ast.ImportFrom):
-            names = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-        for name in names:
-            if name.startswith("tdsflow"):
-                yield from imported_at_start(file_of(name), seen)
-            elif (top := name.partition(".")[0]) not in sys.stdlib_module_names:
-                yield top
+def names_in(nodes):
+    """All that these statements import and that may be a module."""
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+
+
+@cache
+def imports(file):
+    """Those at the top of a module, and those anywhere in it."""
+    tree = ast.parse(file.read_text())
+    return set(names_in(tree.body)), set(names_in(ast.walk(tree)))
+
+
+def files_behind(modules, lazily):
+    """Our modules that these import, and so on."""
+    found, waiting = set(), list(modules)
+    while waiting:
+        if (file := file_of(waiting.pop())) not in found and file.exists():
+            found.add(file)
+            at_top, anywhere = imports(file)
+            waiting += anywhere if lazily else at_top
+    return found
+
+
+def libraries(names):
+    """The distributions that provide these modules, other than Python's and ours."""
+    tops = {name.partition(".")[0] for name in names} - {"tdsflow", *sys.stdlib_module_names}
+    return {canonicalize_name(PROVIDERS[top][0]) for top in tops}
 
 
 @pytest.mark.parametrize(("environment", "step"), sorted(set(STEPS)))
@@ -66,10 +96,22 @@ def test_a_rules_environment_holds_what_it_imports_at_the_locks_versions(plan, e
     assert set(pins(environment)) <= set(LOCK)
     held = {pin.partition("==")[0] for pin in pins(environment)}
     task = TASKS[step](plan, Job(step, "demo" if step != "reference" else "study", NIGHT, "old"))
-    modules = ["tdsflow.workflow.order", "tdsflow.study.steps.perform", task.module]
-    modules += ["tdsflow.study.steps.night.night_folder"] if task.of_night else []
-    needed = {name for own in modules for name in imported_at_start(file_of(own), set())}
-    assert {n for n in needed if not held & set(map(canonicalize_name, PROVIDERS[n]))} == set()
+    frame = ["tdsflow.workflow.order", "tdsflow.study.steps.perform"]
+    frame += ["tdsflow.study.steps.night.night_folder"] if task.of_night else []
+    for file in files_behind(frame, lazily=False):
+        assert libraries(imports(file)[0]) <= held, file
+    for file in files_behind([task.module], lazily=True):
+        at_top, anywhere = imports(file)
+        assert libraries(at_top) <= held, file
+        assert libraries(anywhere) <= held | NEVER_CALLED.get(environment, set()), file
+
+
+def test_each_dependency_is_imported_and_each_import_is_declared():
+    files = [*PACKAGE.parent.rglob("*.py")]
+    imported = libraries(name for file in files for name in imports(file)[1])
+    declared = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["mne"]
+    names = {canonicalize_name(Requirement(text).name) for text in declared}
+    assert imported <= names and names - imported == USED_WITHOUT_IMPORT
 
 
 def test_every_environment_and_step_is_used():
@@ -80,8 +122,7 @@ def test_every_environment_and_step_is_used():
 
 
 def test_the_lock_pins_every_dependency_within_its_bounds():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     locked = dict(pin.split("==") for pin in LOCK)
-    for text in project["dependencies"] + project["optional-dependencies"]["dev"]:
+    for text in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]:
         wanted = Requirement(text)
         assert locked[canonicalize_name(wanted.name)] in wanted.specifier
