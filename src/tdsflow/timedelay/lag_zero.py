@@ -4,33 +4,18 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.parameters import Parameters
-from tdsflow.timedelay.simd import compiled
+
+_VALUES_AT_ONCE = 2**20
 
 
-@compiled()
-def _held_delay(delays: Array, tolerance: float) -> float:
-    """The median of the largest group of delays that agree; of two middle ones, their mean."""
-    lowest, most = np.nan, 0
-    for candidate in delays:
-        agreeing = 0
-        for delay in delays:
-            agreeing += candidate <= delay <= candidate + tolerance
-        if agreeing > most:
-            lowest, most = candidate, agreeing
-    return float(np.median(delays[(delays >= lowest) & (delays <= lowest + tolerance)]))
-
-
-@compiled()
-def _held_within(
-    delays: Array, stable: Array, starts: Array, size: int, tolerance: float, limit: float
-) -> Array:
-    within = np.zeros(delays.shape, np.bool_)
-    for link in range(len(delays)):
-        for window, start in enumerate(starts):
-            if stable[link, window] == 1:
-                held = _held_delay(delays[link, start : start + size], tolerance)
-                within[link, window] = abs(held) <= limit
-    return within
+def _held_delay(delays: Array, tolerance: float) -> Array:
+    """By column: the median of the largest group of delays that agree, or of the first such."""
+    columns = np.arange(delays.shape[1])
+    agrees = (delays >= delays[:, None]) & (delays <= delays[:, None] + tolerance)
+    members = agrees[agrees.sum(axis=1).argmax(axis=0), :, columns]
+    group = np.sort(np.where(members, delays.T, np.inf), axis=1)
+    count = members.sum(axis=1)
+    return np.asarray((group[columns, (count - 1) // 2] + group[columns, count // 2]) / 2)
 
 
 def at_lag_zero(delays: Array, stable: Array, starts: Array, parameters: Parameters) -> Array:
@@ -40,7 +25,13 @@ def at_lag_zero(delays: Array, stable: Array, starts: Array, parameters: Paramet
     its stability window, which begins at `starts`, agrees.
     """
     limit = parameters.lag_zero + 1e-6
-    if parameters.marking == "centre":
-        size, tolerance = parameters.stability_window, parameters.tolerance + 1e-9
-        return _held_within(delays, stable, starts, size, tolerance, limit)
-    return np.asarray((stable == 1) & (delays >= -limit) & (delays <= limit))
+    if parameters.marking != "centre":
+        return np.asarray((stable == 1) & (delays >= -limit) & (delays <= limit))
+    size = parameters.stability_window
+    within = np.zeros(delays.shape, bool)
+    places = np.flatnonzero(stable == 1)
+    for some in np.array_split(places, 1 + len(places) * size**2 // _VALUES_AT_ONCE):
+        links, windows = np.divmod(some, delays.shape[1])
+        around = delays[links, starts[windows] + np.arange(size)[:, None]]
+        within[links, windows] = np.abs(_held_delay(around, parameters.tolerance + 1e-9)) <= limit
+    return within

@@ -2,10 +2,11 @@
 
 import numpy as np
 import xarray as xr
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import described, provenance, recall, source_name
-from tdsflow.core.threads import map_threads, split
+from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError
 from tdsflow.parameters import Parameters
 from tdsflow.scoring.events import event_variables
@@ -13,64 +14,64 @@ from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.reach import nearest_verdicts, verdict_reach
 from tdsflow.scoring.staging import LEFT_OUT, scored_stages, without_events
 from tdsflow.timedelay.lag_zero import at_lag_zero
-from tdsflow.timedelay.simd import compiled
+
+_DELAYS_AT_ONCE = 2**16  # few enough to stay in the processor's cache
 
 
-@compiled()
-def _judge(
-    delays: Array,
-    nearest: Array,
-    rule: tuple[int, int, float],
-    choices: tuple[bool, bool],
-    out: Array,
-) -> None:
-    """`nearest` gives each window the start of the stability window whose verdict it takes."""
-    size, needed, tolerance = rule
-    mark_agreeing, gaps_are_missing = choices
+def _agreement(delays: Array, size: int, tolerance: float) -> Array:
+    """By offset, link and window: whether the delay at that offset is at most `tolerance` higher.
+
+    The offsets run from 1 - `size` to `size` - 1 windows. A lower or missing delay gives False.
+    """
+    padded = np.pad(delays, ((0, 0), (size - 1, size - 1)), constant_values=np.nan)
+    others = sliding_window_view(padded, delays.shape[1], axis=1).swapaxes(0, 1)
+    agrees = np.greater_equal(others, delays, order="C")
+    agrees &= np.less_equal(others, delays + tolerance, order="C")
+    return np.asarray(agrees)
+
+
+def _judge(delays: Array, nearest: Array, parameters: Parameters) -> Array:
+    """`nearest` gives each window the start of the stability window whose verdict it takes.
+
+    This needs no compiled code, since importing numba would take longer than a night's verdicts.
+    """
+    size = parameters.stability_window
     count = delays.shape[1] - size + 1
-    used = np.zeros(count, np.bool_)
+    agrees = _agreement(delays, size, parameters.tolerance + 1e-9)
+    missing = np.isnan(delays)
+    used = np.zeros(count, bool)
     used[nearest] = True
-    agreeing = np.empty(count, np.int32)
-    stable, gap = np.empty(count, np.bool_), np.empty(count, np.bool_)
-    marked = np.empty(delays.shape[1], np.bool_)
-    for link in range(len(delays)):
-        row = delays[link]
-        stable[:], gap[:], marked[:] = False, False, False
-        # Some delay is the lowest of an agreeing group, so try each in that role.
-        for i in range(size):
-            lowest = row[i:]
-            agreeing[:] = 0
-            for j in range(size):
-                other = row[j:]
-                for w in range(count):
-                    agreeing[w] += (other[w] >= lowest[w]) & (other[w] <= lowest[w] + tolerance)
-            for w in range(count):
-                stable[w] |= agreeing[w] >= needed
-                gap[w] |= np.isnan(lowest[w])
-            for w in range(count if mark_agreeing else 0):
-                if agreeing[w] >= needed and used[w]:
-                    for j in range(w, w + size):
-                        marked[j] |= lowest[w] <= row[j] <= lowest[w] + tolerance
-        for w in range(len(row)):
-            verdict = marked[w] if mark_agreeing else stable[nearest[w]]
-            if gaps_are_missing and (gap[nearest[w]] or np.isnan(row[w])):
-                out[link, w] = np.nan
-            else:
-                out[link, w] = verdict and not np.isnan(row[w])
+    stable, gap = np.zeros((2, len(delays), count), bool)
+    marked = np.zeros(delays.shape, bool)
+    # Some delay is the lowest of an agreeing group, so try each in that role.
+    for lowest in range(size):
+        first = size - 1 - lowest
+        group = agrees[first : first + size, :, lowest : lowest + count]
+        enough = group.sum(axis=0, dtype=np.min_scalar_type(size)) >= parameters.min_agreeing
+        stable |= enough
+        gap |= missing[:, lowest : lowest + count]
+        if parameters.marking == "agreeing":
+            for place, member in enumerate(group & (enough & used)):
+                marked[:, place : place + count] |= member
+    if parameters.marking != "agreeing":
+        marked = stable.take(nearest, axis=1)
+    found = (marked & ~missing).astype(np.float32)
+    if parameters.invalid == "missing":
+        found[gap.take(nearest, axis=1) | missing] = np.nan
+    return found
 
 
 def verdicts(delays: Array, parameters: Parameters, threads: int | None = 1) -> Array:
     """1, 0 or NaN for each link and window. Windows at the ends take the nearest verdict."""
     nearest = nearest_verdicts(delays.shape[1], parameters)
-    rule = (parameters.stability_window, parameters.min_agreeing, parameters.tolerance + 1e-9)
-    choices = (parameters.marking == "agreeing", parameters.invalid == "missing")
     out = np.empty(delays.shape, np.float32)
+    size = 1 + _DELAYS_AT_ONCE // delays.shape[1]
 
-    def fill(span: tuple[int, int]) -> None:
-        start, stop = span
-        _judge(delays[start:stop], nearest, rule, choices, out[start:stop])
+    def fill(first: int) -> None:
+        links = slice(first, first + size)
+        out[links] = _judge(delays[links], nearest, parameters)
 
-    map_threads(fill, split(len(delays), threads), threads, "stability")
+    map_threads(fill, range(0, len(delays), size), threads, "stability")
     return out
 
 
