@@ -22,13 +22,13 @@ def p_values(at_least: Array, drawn: Array | int, testable: Array) -> Array:
 
 def q_values(p: Array) -> Array:
     """Benjamini-Hochberg adjustment over the tested links of each stage (each row)."""
-    from scipy.stats import false_discovery_control
-
     q = np.full(p.shape, np.nan)
+    # SciPy has this too, but importing scipy.stats takes longer than a night's whole test.
     for adjusted, raw in zip(q, p, strict=True):
-        tested = ~np.isnan(raw)
-        if tested.any():
-            adjusted[tested] = false_discovery_control(raw[tested])
+        count = np.count_nonzero(~np.isnan(raw))
+        falling = np.argsort(raw)[:count][::-1]  # NaN sorts last
+        scaled = raw[falling] * (count / np.arange(count, 0, -1))
+        adjusted[falling] = np.minimum.accumulate(scaled)
     return q
 
 
