@@ -15,8 +15,10 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.base import BaseContext
+from numba.core.caching import Cache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.datamodel import DataModelManager
+from numba.core.runtime import rtsys
 from numba.core.typing import Context, Signature
 from numba.extending import intrinsic, models, register_model
 
@@ -54,6 +56,21 @@ def _unless_it_fails(use_cache: Callable[..., object]) -> Callable[..., object]:
     return guarded
 
 
+def _loader(cache: Cache) -> Callable[[Signature, BaseContext], object]:
+    """Load a cached kernel without preparing the compiler.
+
+    numba's own `load_overload` first imports all that it can compile, and SciPy's linear algebra,
+    which takes longer than a night's delays. Machine code needs only the runtime, unless it hashes
+    text, as a dictionary with such keys would. The compiler prepares itself if it is called.
+    """
+
+    def load_overload(signature: Signature, context: BaseContext) -> object:
+        rtsys.initialize(context)
+        return cache._load_overload(signature, context)
+
+    return load_overload
+
+
 def compiled(**options: object) -> Callable[[Function], Function]:
     """Compile without the interpreter lock, cached beside the package or in the user's cache."""
 
@@ -63,7 +80,7 @@ def compiled(**options: object) -> Callable[[Function], Function]:
         except RuntimeError:  # neither place can be written, so each process compiles anew
             return numba.njit(function, nogil=True, error_model="numpy", **options)
         if cache := getattr(kernel, "_cache", None):  # there is none under NUMBA_DISABLE_JIT
-            cache.load_overload = _unless_it_fails(cache.load_overload)
+            cache.load_overload = _unless_it_fails(_loader(cache))
             cache.save_overload = _unless_it_fails(cache.save_overload)
         return kernel
 
