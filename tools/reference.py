@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import yaml
-from pydantic import BaseModel
 
 import tdsflow
+from tdsflow.core.schema import Closed
 from tdsflow.coupling.registry import ESTIMATORS
 from tdsflow.features.montage.assignment import Entry
 from tdsflow.parameters import Parameters
@@ -26,27 +26,28 @@ _COVARIATES = (
 )
 
 
-def _rows(model: type[BaseModel], prefix: str = "") -> str:
+def _rows(model: type[Closed], prefix: str = "") -> str:
     return "| Key | Default | Meaning |\n|---|---|---|\n" + "".join(_lines(model, prefix))
 
 
-def _lines(model: type[BaseModel], prefix: str) -> Iterator[str]:
+def _lines(model: type[Closed], prefix: str) -> Iterator[str]:
+    meanings = model.meanings()
     for key, field in model.model_fields.items():
-        if isinstance(field.default, BaseModel):
+        if isinstance(field.default, Closed):
             if model is not Config:  # whose sections have tables of their own
                 yield from _lines(type(field.default), f"{prefix}{key}.")
         elif model is not Sample or key in COLUMNS:
             text = "needed" if field.is_required() else json.dumps(field.default).replace('"', "")
             shown = text if field.is_required() else "" if field.default is None else f"`{text}`"
             shown = "all 25" if key == "records" else shown
-            yield f"| `{prefix}{key}` | {shown} | {field.description} |\n"
+            yield f"| `{prefix}{key}` | {shown} | {meanings[key]} |\n"
 
 
 def _configuration() -> str:
     sections = [
         f"### `{key}`\n\n{inspect.getdoc(type(field.default))}\n\n{_rows(type(field.default))}"
         for key, field in Config.model_fields.items()
-        if isinstance(field.default, BaseModel)
+        if isinstance(field.default, Closed)
     ]
     return "\n".join(
         [
@@ -83,7 +84,7 @@ def _function(name: str) -> str:
 
 def _api() -> str:
     errors = [f"- `{name}`: {getattr(tdsflow, name).__doc__}" for name in tdsflow.__all__[:2]]
-    methods: dict[type[BaseModel], list[str]] = {}
+    methods: dict[type[Closed], list[str]] = {}
     for name, estimator in ESTIMATORS.items():
         model = type(estimator.options({}, 1))
         if name != "tds" and model.model_fields:

@@ -1,8 +1,18 @@
 """Closed schemas: an unknown key is an error that names the nearest known one."""
 
-from typing import Annotated, Self
+import ast
+import inspect
+from itertools import pairwise
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    GetJsonSchemaHandler,
+    ValidationError,
+    model_validator,
+)
 
 from tdsflow.errors import InputError, suggest
 
@@ -17,7 +27,6 @@ class Closed(BaseModel):
         frozen=True,
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
-        use_attribute_docstrings=True,
         defer_build=True,  # a job imports many, and validates few
     )
 
@@ -30,6 +39,32 @@ class Closed(BaseModel):
             if key not in cls.model_fields:
                 raise InputError("", f"unknown key '{key}'", suggest(key, cls.model_fields))
         return data
+
+    @classmethod
+    def meanings(cls) -> dict[str, str]:
+        """The docstring below each field.
+
+        pydantic can read these when a class is defined, but that would slow the start of every job.
+        """
+        found = {}
+        for base in reversed(cls.__mro__):
+            if issubclass(base, Closed):
+                (definition,) = ast.parse(inspect.getsource(base)).body
+                for statements in pairwise(ast.iter_child_nodes(definition)):
+                    match statements:
+                        case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                            found[name] = inspect.cleandoc(text)
+        return found
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core_schema: Any, handler: GetJsonSchemaHandler
+    ) -> dict[str, object]:
+        schema, meanings = handler(core_schema), cls.meanings()
+        for name, entry in handler.resolve_ref_schema(schema)["properties"].items():
+            if name in meanings:
+                entry["description"] = meanings[name]
+        return schema
 
     @classmethod
     def parse(cls, data: object, source: object) -> Self:

@@ -29,7 +29,7 @@ def parameters(results: Results) -> Html:
     for text, ids in sets.items():
         users = ids[0] if len(ids) == 1 else f"{ids[0]} and others"
         columns["Value" if len(sets) == 1 else users] = json.loads(text)
-    meanings = {key: field.description for key, field in Parameters.model_fields.items()} | {
+    meanings = Parameters.meanings() | {
         "n_surrogates": "Surrogates behind each p-value.",
         "null": "The kind of surrogate.",
         "seed": "The seed of the surrogates.",
