@@ -2,6 +2,7 @@
 
 import gc
 import json
+import sys
 from dataclasses import asdict, dataclass
 from importlib import import_module
 from pathlib import Path
@@ -43,7 +44,6 @@ def carry_out(text: str) -> None:
     order = Order(**fields | {"job": Job(*fields["job"]), "task": Task(**fields["task"])})
     with reporting(order.log):
         _with_receipt(order)
-    gc.freeze()  # nothing is worth collecting on the way out
 
 
 def _with_receipt(order: Order) -> None:
@@ -57,6 +57,7 @@ def _with_receipt(order: Order) -> None:
     from tdsflow.study.steps.perform import perform  # under `reporting`, which handles Ctrl-C
 
     import_module(order.task.module)
+    _spare_xarray_its_search()
     gc.freeze()
     gc.enable()
     refusal = perform(order.task, order.threads)
@@ -67,6 +68,20 @@ def _with_receipt(order: Order) -> None:
     key = order.key_if_refused if refusal else order.key
     outputs = {path: look_at(path) for path in files_in(order.outputs)}
     Receipt(order.job, key, given, inputs, outputs).write(results)
+
+
+def _spare_xarray_its_search() -> None:
+    """xarray imports other array libraries, if they are installed, to recognise their arrays.
+
+    No job has such arrays, and `sparse` alone imports all of numba. xarray looks only once, so
+    they are hidden while it does.
+    """
+    if xarray := sys.modules.get("xarray"):
+        hidden = {"cupy", "pint", "sparse"} - sys.modules.keys()
+        sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+        xarray.Variable((), 0).to_numpy()
+        for name in hidden:
+            del sys.modules[name]
 
 
 def _digests(paths: list[str], receipts: Path) -> dict[str, str]:
