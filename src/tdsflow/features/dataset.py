@@ -1,8 +1,11 @@
 """The features Dataset: `value(node, time)`, with what is known of each node."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -10,11 +13,13 @@ import xarray as xr
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import described, provenance
 from tdsflow.errors import InputError, warn
-from tdsflow.features.kinds import Series
 from tdsflow.features.rates import valid_intervals
 from tdsflow.features.taper import OTHER_TAPER
 from tdsflow.parameters import Parameters
-from tdsflow.recordings.recording import Recording
+
+if TYPE_CHECKING:  # the later stages import this module, and need none of the kinds of nodes
+    from tdsflow.features.kinds import Series
+    from tdsflow.recordings.recording import Recording
 
 BEAT_TIMES = "beat times"  # in place of the channel of a heart rate that has none
 POOR = 0.8  # a node with a smaller valid share gets a warning

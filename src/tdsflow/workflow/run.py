@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tdsflow.core.files import write_text
-from tdsflow.core.manifest import HEADER
 from tdsflow.errors import InputError
 from tdsflow.report.page import link_pages
 from tdsflow.study.currency.digests import stamp_of
@@ -172,12 +171,13 @@ class Run:
 
     def _joined_manifests(self) -> str:
         """Of all cohorts and targets that are current."""
-        lines = set()
+        header, lines = "", set()
         for job in [job for job in self._ledger.receipts if job.step in _PAGES]:
             if self._ledger.is_current(job):
                 (path,) = self._patterns[job.step].paths(job)
-                lines.update(path.read_text("utf-8").splitlines(keepends=True))
-        return HEADER + "".join(sorted(lines - {HEADER})) if lines else ""
+                header, *own = path.read_text("utf-8").splitlines(keepends=True) or [header]
+                lines.update(own)
+        return header + "".join(sorted(lines))
 
     def _check_recordings_are_there(self) -> None:
         """Refusals must not replace all results because a drive is not mounted."""
