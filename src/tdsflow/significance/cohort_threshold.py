@@ -18,6 +18,27 @@ from tdsflow.timedelay.strength import percent_stable
 Night = tuple[xr.Dataset, xr.Dataset]  # features and stability
 _MOST_PAIRS = 100
 _PERCENTILE = 95
+_BYTES_KEPT = 100_000_000  # of nights, since reading one takes longer than crossing two
+
+
+class _Nights:
+    """Loads the nights, and keeps as many as there is room for."""
+
+    def __init__(self, load: Callable[[int], Night]) -> None:
+        self._load = load
+        self._kept: dict[int, Night] = {}
+        self._room = _BYTES_KEPT
+
+    def __getitem__(self, index: int) -> Night:
+        if index in self._kept:
+            return self._kept[index]
+        features, stability = self._load(index)
+        night = features[["value"]], stability[["stable", "stage", "stage_name"]]
+        size = sum(part.nbytes for part in night)
+        if size <= self._room:
+            self._kept[index] = night
+            self._room -= size
+        return night
 
 
 def cohort_threshold(
@@ -25,16 +46,17 @@ def cohort_threshold(
 ) -> xr.Dataset:
     """The strength that 5 % of links exceed when their two nodes come from different people.
 
-    Two nights are in memory at a time. Each link has the windows of one night's stage, or for
-    `all` of that whole night, so the threshold suits stages as long as the cohort's own.
+    Each link has the windows of one night's stage, or for `all` of that whole night, so
+    the threshold suits stages as long as the cohort's own.
     """
     names = np.array(subjects)
     pairs = np.argwhere(names[:, None] != names[None, :])
     pairs = np.random.default_rng(seed).permutation(pairs)[:_MOST_PAIRS]
     nulls: dict[str, list[Array]] = {ALL: []}
     simulated = False
+    nights = _Nights(load)
     for first, second in pairs:
-        one, other = load(first), load(second)
+        one, other = nights[first], nights[second]
         simulated |= any(features.attrs["simulated"] for features, _ in (one, other))
         for stage, strengths in _crossed(one, other, parameters).items():
             nulls.setdefault(stage, []).append(strengths)
