@@ -14,6 +14,10 @@ from tdsflow.parameters import BASHAN_CAVEAT, PRESETS, THRESHOLD
 from tdsflow.version import __version__
 
 _FILE = click.Path()
+_CODING = click.option("--coding", help="ucddb, nsrr, yasa, dreams, or a mapping like 0=wake,1=N1.")
+_STAGE_COLUMN = click.option(
+    "--stage-column", help="Name or number of the stages' column, as of one scorer."
+)
 _RATE = click.option("--rate", type=float, help="Hz, for a table with no time column.")
 
 
@@ -31,8 +35,8 @@ def main(context: click.Context) -> None:
 @click.argument("recording", type=_FILE, required=False)
 @click.option("--out", required=True, type=Path, metavar="DIR", help="Folder for the results.")
 @click.option("--hypnogram", type=_FILE, help="Sleep stages, or the conditions of an experiment.")
-@click.option("--coding", help="ucddb, nsrr, yasa, dreams, or a mapping like 0=wake,1=N1.")
-@click.option("--stage-column", help="Name or number of the stages' column, as of one scorer.")
+@_CODING
+@_STAGE_COLUMN
 @click.option("--events", type=_FILE, help="Scored events, if they have a file of their own.")
 @click.option("--epoch", type=float, help="Seconds for each stage label.  [default: 30]")
 @click.option("--offset", type=float, help="Seconds from the recording's start to the hypnogram's.")
@@ -86,8 +90,8 @@ def init(folder: Path) -> None:
 
 @main.command()
 @click.argument("folders", type=Path, nargs=-1, required=True, metavar="FOLDER...")
-@click.option("--coding", help="ucddb, nsrr, yasa, dreams, or a mapping like 0=wake,1=N1.")
-@click.option("--stage-column", help="Name or number of the stages' column, as of one scorer.")
+@_CODING
+@_STAGE_COLUMN
 @click.option(
     "--epoch",
     type=click.FloatRange(0, 86_400, min_open=True),

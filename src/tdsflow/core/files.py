@@ -9,7 +9,7 @@ import shutil
 import time
 import uuid
 import zlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -50,6 +50,18 @@ def reading(path: PathLike) -> Iterator[None]:
             raise InputError(file, "permission to read it is denied", remedy) from error
         cause = f"it cannot be read ({error.strerror})"
         raise InputError(file, cause, "Check the path and its disk, or copy it again") from error
+
+
+@contextmanager
+def parsing(path: PathLike, cause: Callable[[Exception], str], remedy: str) -> Iterator[None]:
+    """Reword another library's exceptions, which for a malformed file can be of any type."""
+    try:
+        with reading(path):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(path, cause(error), remedy) from error
 
 
 def readable(path: PathLike) -> Path:

@@ -2,8 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tdsflow.core.arrays import Array
-from tdsflow.core.files import readable, reading
+from tdsflow.core.files import parsing, readable
 from tdsflow.core.limits import MAX_CHANNELS, check_limit, check_span
 from tdsflow.errors import InputError
 from tdsflow.recordings.companions import mne_format
@@ -66,18 +65,12 @@ def read_mne_file(path: Path) -> Recording:
     )
 
 
-@contextmanager
-def _mne_errors(path: Path) -> Iterator[None]:
-    """Reword MNE's exceptions, which for a malformed file can be of any type."""
-    try:
-        with reading(path):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
+def _mne_errors(path: Path) -> AbstractContextManager[None]:
+    def cause(error: Exception) -> str:
         reason = " ".join(str(error).split()).rstrip(".") or type(error).__name__
-        cause = f"MNE cannot read it as a continuous {mne_format(path)} recording ({reason:.300})"
-        raise InputError(path, cause, _REMEDY) from error
+        return f"MNE cannot read it as a continuous {mne_format(path)} recording ({reason:.300})"
+
+    return parsing(path, cause, _REMEDY)
 
 
 def _open(path: Path) -> "BaseRaw":

@@ -1,7 +1,7 @@
 """WFDB records. The wfdb package decodes only the rare packed and compressed formats."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.core.files import readable, reading
+from tdsflow.core.files import parsing, readable, reading
 from tdsflow.core.limits import check_span
 from tdsflow.errors import InputError
 from tdsflow.recordings.recording import Channel, Recording, checked_rate, unique_labels
@@ -23,16 +23,9 @@ if TYPE_CHECKING:
 _PACKED_BITS = {310: 10, 311: 10, 508: 8, 516: 16, 524: 24}
 
 
-@contextmanager
-def wfdb_errors(path: Path) -> Iterator[None]:
-    """Reword wfdb's exceptions, which for a malformed file can be of any type."""
-    try:
-        with reading(path):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(path, f"it is not valid WFDB ({error})", REMEDY) from error
+def wfdb_errors(path: Path) -> AbstractContextManager[None]:
+    """Turn the wfdb package's exceptions into bad input."""
+    return parsing(path, lambda error: f"it is not valid WFDB ({error})", REMEDY)
 
 
 def read_wfdb_header(path: Path) -> "wfdb.Record":

@@ -14,7 +14,7 @@ from tdsflow.parameters import BANDS
 
 WITHIN = "within systems"
 BETWEEN = "between systems"
-_BAND_WORD = re.compile(rf"(?<![^\W_])({'|'.join(BANDS)}|gamma|[δθασβγ])(?![^\W_])", re.I)
+BAND_WORD = re.compile(rf"(?<![^\W_])({'|'.join(BANDS)}|gamma|[δθασβγ])(?![^\W_])", re.I)
 
 
 def sensors_of(dataset: xr.Dataset, dim: str) -> Array:
@@ -23,7 +23,7 @@ def sensors_of(dataset: xr.Dataset, dim: str) -> Array:
         return dataset["sensor"].values.astype(str)
     names = dataset[dim].values.astype(str)
     channels = dataset["channel"].values.astype(str) if "channel" in dataset.coords else names
-    by_name = [_BAND_WORD.sub("EEG", name) for name in names]
+    by_name = [BAND_WORD.sub("EEG", name) for name in names]
     return np.where(channels == names, by_name, channels)
 
 

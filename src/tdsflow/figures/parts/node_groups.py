@@ -1,16 +1,12 @@
 """How figures group nodes: by organ system, by sensor and by EEG band."""
 
-import re
-
 import numpy as np
 import xarray as xr
 
 from tdsflow.core.arrays import Array
-from tdsflow.parameters import BANDS
-from tdsflow.timedelay.scopes import sensors_of
+from tdsflow.timedelay.scopes import BAND_WORD, sensors_of
 
 BRAIN = "brain"
-_BAND = re.compile(rf"(?<![^\W_])({'|'.join(BANDS)}|gamma|[δθασβγ])(?![^\W_])", re.I)
 
 
 def block_order(result: xr.Dataset, dim: str = "source") -> Array:
@@ -30,7 +26,7 @@ def bands_of(result: xr.Dataset) -> list[str]:
         elif name.endswith(f" {sensor}"):
             bands.append(name.removesuffix(f" {sensor}"))
         else:
-            bands.append(word[1].lower() if (word := _BAND.search(name)) else "")
+            bands.append(word[1].lower() if (word := BAND_WORD.search(name)) else "")
     return bands
 
 
