@@ -61,7 +61,9 @@ def read_annotations(header: Header) -> list[tuple[float, float | None, str]]:
     first = _first_onset(header)
     found = []
     for signal in header.signals:
-        for record in _annotation_records(header, signal) if signal.is_annotations else ():
+        if not signal.is_annotations:
+            continue
+        for record in _annotation_records(header, signal):
             for onset, duration, texts in _ANNOTATION.findall(record):
                 length = _seconds(duration) if duration else None
                 labels = [decode_label(text) for text in texts.split(b"\x14") if text.strip()]

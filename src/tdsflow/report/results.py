@@ -39,6 +39,13 @@ class Settings(TypedDict, total=False):
     references: list[str]
     preset: str
     method: str
+    window: float
+    trials: int
+    signals: bool
+    contrasts: bool
+    forests: bool
+    states_over: str
+    descriptors: dict[str, Any]  # that section of the config
 
 
 class Results:

@@ -107,7 +107,8 @@ def without_events(
     if not kinds:
         return staging
     left_out = np.zeros(len(staging.labels), bool)
-    for events in staging.hypnogram.events if staging.hypnogram else ():
+    scored = staging.hypnogram.events if staging.hypnogram else ()
+    for events in scored:
         chosen = np.isin(events.kinds, kinds)
         left_out |= touched(*reach, events.onsets[chosen], events.durations[chosen])
     result = replace(staging, labels=np.where(left_out, LEFT_OUT, staging.labels))

@@ -42,7 +42,8 @@ def answers(
                     raise InputError(f"contrast '{name}'", error.cause, error.remedy) from error
                 table, notes = None, [f"it was not tested, since {error.cause}"]
         notes += dict.fromkeys(str(warning.message) for warning in caught)
-        for note in notes if name in asked else ():
-            warn(f"contrast '{name}'", note)
+        if name in asked:
+            for note in notes:
+                warn(f"contrast '{name}'", note)
         found.append(Answer(name, contrast, table, notes))
     return found

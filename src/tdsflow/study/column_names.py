@@ -4,10 +4,9 @@ import re
 import unicodedata
 
 _LONGEST = 64  # in SPSS
-_RESERVED = {
-    *("all", "and", "by", "eq", "ge", "gt", "le", "lt", "ne", "not", "or", "to", "with"),  # SPSS
-    *("break", "else", "for", "function", "if", "in", "next", "repeat", "while"),  # R
-}
+_OF_SPSS = {"all", "and", "by", "eq", "ge", "gt", "le", "lt", "ne", "not", "or", "to", "with"}
+_OF_R = {"break", "else", "for", "function", "if", "in", "next", "repeat", "while"}
+_RESERVED = _OF_SPSS | _OF_R
 
 
 def plain_name(text: str) -> str:

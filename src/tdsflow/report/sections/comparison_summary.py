@@ -102,14 +102,14 @@ def methods(results: Results) -> Html:
     names = [words("estimator", name) for name in used["options"]]
     scores = _scores(results)
     systems = [words("system", name) for name in scores["system"].unique()]
-    trials = dict(results.settings).get("trials")
+    trials = results.settings.get("trials")
     return with_references(
         ["The recordings were simulated." if results.simulated else "", *_sweep(results)],
         [
             f"On the same features we estimated coupling by {listed(names, len(names))}.",
             f"Each value was taken as its excess over {counted(used['n_surrogates'], 'surrogate')} "
             "of the same stage, and averaged over subjects.",
-            "Methods were compared by Spearman's correlation over links." * (len(names) > 1),
+            "Methods were compared by Spearman's correlation over links." if len(names) > 1 else "",
             *raw_bands.methods(results),
         ],
         [

@@ -1,8 +1,7 @@
 """The section on heart and breathing, with the verdict on the claim of Bartsch et al. (2007)."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -193,8 +192,7 @@ def _figures(results: Results, table: pd.DataFrame) -> list[Html]:
 
 
 def _methods(results: Results, table: pd.DataFrame) -> Html:
-    settings: Mapping[str, Any] = results.settings
-    given = settings.get("descriptors", {}).get("heart_and_breathing", {})
+    given = results.settings.get("descriptors", {}).get("heart_and_breathing", {})
     own, present = HeartAndBreathing.parse(given, "settings"), set(table["descriptor"])
     sentences = []
     if "sync_percent" in present:

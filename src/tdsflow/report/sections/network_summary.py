@@ -1,7 +1,7 @@
 """The first and the last section of the report of `network`: what was found, and how."""
 
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
@@ -53,14 +53,16 @@ def _of_graphs(table: pd.DataFrame) -> list[str]:
     rule = counts["threshold"].iloc[0]
     own = table[table["threshold"] == rule]
     several = table["id"].nunique() > 1
-    form, said = ",.1f" if several else ",.0f", []
+    form = ",.1f" if several else ",.0f"
+    on_average = " on average" if several else ""
+    said = []
     openings = {
         "link_count": f"With links chosen by {words('threshold', rule)}, their number was",
         "link_count_between_systems": "The number of those between organ systems was",
     }
     for measure, opening in openings.items():
         if len(means := _by_stage(own[own["measure"] == measure], "measure")):
-            said.append(f"{opening}{' on average' * several} {_in_stages(means, form)}.")
+            said.append(f"{opening}{on_average} {_in_stages(means, form)}.")
     if said and several:
         said[-1] += " Each mean is over the subjects who have that stage; no test is behind it."
     return said
@@ -131,7 +133,7 @@ def _graph_methods(results: Results) -> list[str]:
     ]
     if method != "tds":
         said.append("A signed link counted by size, and a directed one by its larger direction.")
-        if window := _settings(results).get("window"):
+        if window := results.settings.get("window"):
             said.append(f"Through the night, networks were estimated in windows of {window:g} s.")
     changes = results.read("network/transitions.csv")
     if len(changes):
@@ -177,7 +179,7 @@ def _descriptor_methods(results: Results) -> list[str]:
     table = results.read("network/descriptors.csv").dropna(subset="value")
     if table.empty:
         return []
-    names, options = set(table["descriptor"]), _settings(results).get("descriptors")
+    names, options = set(table["descriptor"]), results.settings.get("descriptors")
     said = [
         f"We computed {counted(len(names), 'descriptor')} of single nodes in each stage, with no "
         "interval or template across a gap or a change of stage."
@@ -198,8 +200,3 @@ def _descriptor_methods(results: Results) -> list[str]:
             f"up to {options['scales']}."
         )
     return said
-
-
-def _settings(results: Results) -> Mapping[str, Any]:
-    """With the keys that only this target's rule gives."""
-    return cast(Mapping[str, Any], results.settings)

@@ -25,7 +25,7 @@ _MOST_NOTES = 5
 
 def _folder(results: Results) -> Path | None:
     """Files of an earlier configuration may still be there."""
-    return results.folder / _FOLDER if dict(results.settings).get("signals") else None
+    return results.folder / _FOLDER if results.settings.get("signals") else None
 
 
 def section(results: Results) -> Html:
@@ -68,7 +68,9 @@ def _tests(results: Results) -> list[Html]:
     parts = []
     for opening, table in _questions(results):
         parts.append(opening)
-        for level, caption in captions.items() if len(table) else ():
+        if table.empty:
+            continue
+        for level, caption in captions.items():
             rows = most_significant(table[table["level"] == level])
             names = [
                 f"{words('estimator', row.method)}, {row.band}"
@@ -120,4 +122,4 @@ def methods(results: Results) -> list[str]:
 
 
 def _questions(results: Results) -> list[tuple[Html, pd.DataFrame]]:
-    return questions(results, _FOLDER) if dict(results.settings).get("contrasts") else []
+    return questions(results, _FOLDER) if results.settings.get("contrasts") else []

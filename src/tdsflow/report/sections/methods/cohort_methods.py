@@ -31,7 +31,9 @@ def exclusions(records: Sequence[Record]) -> list[str]:
         said.append(f"Of {counted(len(records), 'recording')}, we left out {len(gone)}, for {why}.")
     nodes: dict[str, Counter[str]] = {}
     for record in records:
-        for node, reason in () if record.refused else record.excluded_nodes.items():
+        if record.refused:
+            continue
+        for node, reason in record.excluded_nodes.items():
             limit = _LIMIT.search(reason)
             why = f"for under {100 * float(limit[1]):g} % of valid values" if limit else "by choice"
             nodes.setdefault(why, Counter())[node] += 1
@@ -82,7 +84,9 @@ def _over_subjects(folder: Path, records: Sequence[Record], threshold: float | N
     tests = read_csv(path) if (path := folder / "stage_tests.csv").is_file() else None
     if tests is not None and (tests["p"].notna() & (tests["n_subjects"] > 1)).any():
         above = f" above {threshold:g} %" if threshold is not None else ""
-        matched = ", on equally many windows of both stages matched by bout length" * current
+        matched = (
+            ", on equally many windows of both stages matched by bout length" if current else ""
+        )
         said.append(
             f"Mean strength and the number of links{above} were compared between stages by "
             f"two-sided Wilcoxon signed-rank tests over subjects{matched}, with Holm's correction "

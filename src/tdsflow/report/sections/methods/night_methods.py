@@ -114,7 +114,8 @@ def _derivation(quantity: str, used: Used, made: Made) -> str:
         signals = listed(sorted(kinds)) or "EMG or EOG"
         return f"Each {signals} channel gave its variance in {used['feature_window']:g} s windows."
     if quantity == "heart rate":
-        turned = ", after correcting the ECG's polarity" * (used["ecg_polarity"] == "detected")
+        corrected = used["ecg_polarity"] == "detected"
+        turned = ", after correcting the ECG's polarity" if corrected else ""
         revised = " and its Kubios correction" if listing else revised
         return (
             f"R peaks were detected with {_NEUROKIT}{revised}{turned}, and heart rate was "

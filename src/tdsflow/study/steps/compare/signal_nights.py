@@ -8,7 +8,7 @@ import xarray as xr
 from tdsflow.core.artefacts import opened, read_artefact
 from tdsflow.core.files import labelled
 from tdsflow.core.provenance import recall
-from tdsflow.inference.pooling import shared_axes, subject_mean
+from tdsflow.inference.pooling import subject_mean
 from tdsflow.records.record import Record
 from tdsflow.study.analysed import Analysed
 from tdsflow.validation.signal_methods import signal_table
@@ -20,20 +20,18 @@ class SignalNights:
     def __init__(self, nights: Analysed) -> None:
         self._all = nights
         self.notes: list[dict[str, str]] = []
-        records = []
+        records, nodes = [], []
         for record in nights.records:
             night = self.read(record.id)
             texts = recall(night, "warnings")
             if night.sizes.get("source", 0) >= 2:
                 records.append(record)
+                nodes += night["source"].values.tolist()
             elif "source" in night.dims:
                 texts.append("the exclusions leave it under two channels")
             self.notes += [{"id": record.id, "note": text} for text in texts]
         self.kept = replace(nights, records=records)
-        self._nodes: list[str] = []
-        if records:
-            axes = shared_axes(records, lambda key: (self.read(key)["value"],) * 2)
-            self._nodes = axes[1]["node"].values.tolist()
+        self._nodes = list(dict.fromkeys(nodes))
 
     def read(self, key: str) -> xr.Dataset:
         """Without each channel that an excluded node was made from."""
