@@ -1,12 +1,10 @@
 """Timing a call, and the time and memory of a whole process."""
 
 import os
-import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable
 from typing import NamedTuple
 
 # The kernel's own high-water mark. A child's `ru_maxrss` would start from its parent's.
@@ -32,19 +30,6 @@ def best_seconds(call: Callable[[], object], repeats: int = 5) -> float:
         call()
         times.append(time.perf_counter() - start)
     return min(times[1:])
-
-
-def child_seconds(arguments: Iterable[object], folder: Path, **variables: str) -> float:
-    """CPU seconds of Python with these arguments, and of all that it starts."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [sys.executable, *map(str, arguments)]
-    done = subprocess.run(
-        command, cwd=folder, env=os.environ | variables, capture_output=True, text=True
-    )
-    if done.returncode:
-        sys.exit(done.stderr)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def process(code: str, *arguments: object) -> tuple[float, float]:
