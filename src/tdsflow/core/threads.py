@@ -1,11 +1,10 @@
 """Spreading work over threads. NumPy and our compiled kernels release the interpreter lock."""
 
 import os
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
-
-from tqdm import tqdm
 
 from tdsflow.errors import InputError
 
@@ -27,15 +26,21 @@ def map_threads(
     function: Callable[[T], R], items: Sequence[T], threads: int | None, label: str
 ) -> list[R]:
     """Apply `function` to each item, in order. Work that takes over 3 s shows a bar."""
-    if thread_count(threads) == 1 and len(items) == 1:
-        return [function(items[0])]
+    if thread_count(threads) == 1 or len(items) == 1:
+        return _gathered(map(function, items), label, len(items))
     pool = ThreadPoolExecutor(thread_count(threads))
     try:
-        results = pool.map(function, items)
-        bar = tqdm(results, label, len(items), leave=False, delay=3, mininterval=1, disable=None)
-        return list(bar)
+        return _gathered(pool.map(function, items), label, len(items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _gathered(results: Iterable[R], label: str, count: int) -> list[R]:
+    if count == 1 or not (sys.stderr and sys.stderr.isatty()):
+        return list(results)
+    from tqdm import tqdm  # which a job need not import
+
+    return list(tqdm(results, label, count, leave=False, delay=3, mininterval=1))
 
 
 def split(count: int, threads: int | None, multiple: int = 1) -> list[tuple[int, int]]:
