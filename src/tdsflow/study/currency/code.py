@@ -7,6 +7,7 @@ the versions of the numerical libraries that those import.
 import ast
 import hashlib
 import json
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -91,9 +92,17 @@ class Code:
         return self._modules[file]
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk` without the expressions, which are most of a tree."""
+    yield node
+    for part in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for inner in getattr(node, part, ()):
+            yield from _statements(inner)
+
+
 def _without_docstrings(tree: ast.Module) -> ast.Module:
     """A string that stands as a statement documents what is above it, and does nothing."""
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = [
                 statement
@@ -108,7 +117,7 @@ def _without_docstrings(tree: ast.Module) -> ast.Module:
 def _imports(tree: ast.Module) -> list[str]:
     """Every name that may be a module, wherever it is imported."""
     names = []
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom) and node.module:
