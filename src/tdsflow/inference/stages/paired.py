@@ -15,12 +15,15 @@ def signed_rank_p(changes: Array) -> float:
     """
     if len(changes) < 2:
         return np.nan
-    from scipy.stats import rankdata, wilcoxon  # slow to import
-
     moved = changes[changes != 0]
     if len(moved) > _MOST_EXACT:
+        from scipy.stats import wilcoxon  # slow to import
+
         return float(wilcoxon(moved).pvalue)
-    ranks = np.rint(2 * rankdata(np.abs(moved))).astype(int)  # doubled, since ties give halves
+    sizes = np.abs(moved)
+    in_order = np.sort(sizes)
+    # Equal sizes share the mean of their ranks. That can be a half, so all ranks are doubled.
+    ranks = in_order.searchsorted(sizes, "left") + in_order.searchsorted(sizes, "right") + 1
     # The chance of each sum of the positive ranks, if every sign is the toss of a coin.
     chances = np.zeros(ranks.sum() + 1)
     chances[0] = 1
