@@ -1,6 +1,7 @@
 """Links as a list of pairs, as a matrix, and as a table."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,15 @@ from tdsflow.timedelay.scopes import BETWEEN, WITHIN, same_sensor, same_system, 
 _LAG_ZERO = ("lag_zero_share", "strength_without_lag_zero")
 
 
+@lru_cache(maxsize=8)
+def _ends(n_nodes: int) -> tuple[Array, Array]:
+    """Kept, since a shuffle test asks for them thousands of times."""
+    return np.triu_indices(n_nodes, 1)
+
+
 def link_pairs(n_nodes: int) -> Array:
     """Source and target of each link, in the order of `itertools.combinations`."""
-    return np.ascontiguousarray(np.column_stack(np.triu_indices(n_nodes, 1)))
+    return np.ascontiguousarray(np.column_stack(_ends(n_nodes)))
 
 
 def link_coordinates(features: xr.Dataset) -> dict[str, xr.Variable]:
@@ -59,7 +66,7 @@ def matrix_coordinates(stages: list[str], nodes: xr.Dataset) -> dict[str, xr.Var
 def to_matrix(by_link: Array, diagonal: Array | float = np.nan, mirror: int = 1) -> Array:
     """(stage, link) values as square matrices; `mirror` is -1 for a quantity with a direction."""
     n_nodes = round((1 + np.sqrt(1 + 8 * by_link.shape[1])) / 2)
-    rows, columns = link_pairs(n_nodes).T
+    rows, columns = _ends(n_nodes)
     matrix = np.empty((len(by_link), n_nodes, n_nodes), by_link.dtype)
     matrix[:, rows, columns] = by_link
     matrix[:, columns, rows] = mirror * by_link
@@ -69,7 +76,7 @@ def to_matrix(by_link: Array, diagonal: Array | float = np.nan, mirror: int = 1)
 
 def upper(matrices: Array) -> Array:
     """The inverse of `to_matrix`."""
-    rows, columns = np.triu_indices(matrices.shape[-1], 1)
+    rows, columns = _ends(matrices.shape[-1])
     return np.asarray(matrices[..., rows, columns])
 
 

@@ -27,9 +27,9 @@ class Measure(NamedTuple):
 
 def _strength(result: xr.Dataset, stage: str) -> Array:
     """One stage's matrix, with nothing on its diagonal."""
-    stages = result["stage"].values.tolist()
+    stages = result.variables["stage"].values.tolist()  # far quicker than `result["stage"]`
     if stage in stages:
-        strength = np.array(result["strength"].values[stages.index(stage)])
+        strength = np.array(result.variables["strength"].values[stages.index(stage)])
         np.fill_diagonal(strength, np.nan)
         if not np.isnan(strength).all():
             return strength
@@ -39,7 +39,7 @@ def _strength(result: xr.Dataset, stage: str) -> Array:
 def _links(result: xr.Dataset, stage: str, threshold: float, *needed: str) -> tuple[Array, Array]:
     """Which links are above the threshold, and the system of each node."""
     strength = _strength(result, stage)
-    systems = result["system"].values
+    systems = result.variables["system"].values
     for system in needed:
         if np.isnan(strength[systems == system]).all():
             raise NotMeasurableError(f"no {system} signal in the data")

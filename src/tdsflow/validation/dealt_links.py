@@ -43,9 +43,10 @@ def by_chance(
     strengths = upper(result["strength"].values)
     stages = result["stage"].values.tolist()
     shuffled = result[["strength"]].copy(deep=True)
+    matrices = shuffled["strength"].values
     rng = np.random.default_rng(seed)
     values = []
     for _ in range(_SHUFFLES):
-        shuffled["strength"].values[:] = to_matrix(shuffle(strengths, stages, rng))
+        matrices[:] = to_matrix(shuffle(strengths, stages, rng))
         values.append(measure(shuffled))
     return np.array(values)
