@@ -101,7 +101,7 @@ def test_the_template_of_a_release_keeps_its_styles_after_ours(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_studys_template_keeps_its_braces_in_any_encoding(tmp_path, encoding):
-    own = "<style>@media print{#a{top:0}}</style>Zürich {{ x }} {% raw %} {other}"
+    own = "<style>@media print{#a{top:0}}</style>Zürich {{ x }} {% raw %} {style}"
     (tmp_path / "own.html").write_text(own + "{body}", encoding)
     assert written(tmp_path, "", tmp_path / "own.html").startswith(own + "<nav")
 

@@ -85,8 +85,9 @@ def _write(parts: _Parts, page: Path) -> None:
     from tdsflow.report.templates import template_of, with_places  # not needed to plan a run
 
     parts.present = parts.found_in(page.parent)
-    styled = parts.shell.replace("</title>", "</title>{style}", 1)  # before its own, which wins
-    shell = with_places(styled, "title", "style", "body")
+    # Our style goes before the study's own, which therefore wins.
+    styled = parts.shell.replace("</title>", "</title>{tdsflow_style}", 1)
+    shell = with_places(styled, "title", "tdsflow_style", "body")
     css = Path(__file__).with_suffix(".css").read_text("utf-8")
     write_text(template_of(__file__).render(asdict(parts), shell=shell, css=css), page)
     if parts.mentioned():
