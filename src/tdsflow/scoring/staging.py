@@ -137,9 +137,8 @@ def _without_last_epochs(hypnogram: Hypnogram, end: float, grouping: str) -> Hyp
     for stage in stages:
         if len(own := np.flatnonzero((grouped.labels == stage) & (grouped.onsets < end))):
             onset, stop = hypnogram.onsets[own[-1]], min(ends[own[-1]], end)
-            ends[own[-1]] = (
-                onset + (np.ceil((stop - onset) / hypnogram.epoch) - 1) * hypnogram.epoch
-            )
+            n_epochs = np.ceil(round((stop - onset) / hypnogram.epoch, 6))  # not 2 of 1 + 1e-16
+            ends[own[-1]] = onset + (n_epochs - 1) * hypnogram.epoch
     return replace(hypnogram, ends=ends)
 
 

@@ -10,13 +10,17 @@ from tdsflow.scoring.hypnogram import Hypnogram
 
 
 def with_hypnogram(stability: xr.Dataset, hypnogram: Hypnogram | None) -> xr.Dataset:
-    """Add the attribute `hypnogram`: the epoch, and onset, end and stage of each bout."""
+    """Add the attribute `hypnogram`: the epoch, and onset, end and stage of each bout.
+
+    A bout goes on only after whole epochs, so that `drop_last_epoch` finds the same last one.
+    """
     if hypnogram is None:
         return stability
     bouts: list[tuple[float, float, str]] = []
     columns = hypnogram.onsets.tolist(), hypnogram.ends.tolist(), hypnogram.labels.tolist()
     for onset, end, label in zip(*columns, strict=True):
         goes_on = bouts and bouts[-1][1:] == (onset, label)
+        goes_on = goes_on and round((onset - bouts[-1][0]) / hypnogram.epoch, 6).is_integer()
         bouts.append((bouts.pop()[0] if goes_on else onset, end, label))
     content = {"epoch": float(hypnogram.epoch), "bouts": bouts}
     return stability.assign_attrs(hypnogram=json.dumps(content, ensure_ascii=False))
