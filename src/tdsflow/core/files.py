@@ -142,8 +142,7 @@ def write_text(text: str, path: PathLike) -> None:
 def write_csv(tables: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike) -> None:
     """Write a table, or its parts one after the other.
 
-    Text that a spreadsheet would run as a formula gets a leading apostrophe. Columns keep the
-    places that they were released with, so those added since go to the end.
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
     """
     import pandas as pd
 
@@ -154,8 +153,7 @@ def write_csv(tables: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike) -
     with whole_or_nothing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         columns = None
         for part in [tables] if isinstance(tables, pd.DataFrame) else tables:
-            added = [name for name in _ADDED_COLUMNS if name in part]
-            part = part[[*part.columns.drop(added), *added]].rename(columns=inert)
+            part = in_released_order(part).rename(columns=inert)
             for column in part.select_dtypes(exclude=["number", "bool"]):
                 part[column] = part[column].map(inert)
             first = columns is None
@@ -164,6 +162,12 @@ def write_csv(tables: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike) -
             part.reindex(columns=columns).to_csv(
                 file, header=first, index=False, lineterminator="\n"
             )
+
+
+def in_released_order(table: "pd.DataFrame") -> "pd.DataFrame":
+    """Columns keep the places that they were released with, so those added since go to the end."""
+    added = [name for name in _ADDED_COLUMNS if name in table]
+    return table[[*table.columns.drop(added), *added]]
 
 
 def labelled(table: "pd.DataFrame", **labels: str) -> "pd.DataFrame":

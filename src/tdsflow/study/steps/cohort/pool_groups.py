@@ -1,17 +1,14 @@
 """A cohort's group matrices, and its tests between stages."""
 
-from functools import partial
 from pathlib import Path
 
 import xarray as xr
 
 from tdsflow.core.artefacts import write_artefact
 from tdsflow.core.files import labelled, write_csv
-from tdsflow.core.provenance import marked
 from tdsflow.figures.group_set import save_group_figures, sites_of
-from tdsflow.inference.group_means import group_strength
-from tdsflow.inference.stages.stage_tests import stage_tests
 from tdsflow.study.analysed import analysed
+from tdsflow.study.pooled.group_results import compared_stages, group_means
 from tdsflow.timedelay.links import matrix_rows
 
 
@@ -20,16 +17,13 @@ def run(folder: Path, threshold: float, min_windows: int, formats: list[str]) ->
     nights = analysed(folder)
     sites: dict[str, set[str | None]] = {}
 
-    def strength(night: str) -> xr.Dataset:
-        result = nights.read("strength", night)
-        for node, site in sites_of(result):
+    def note_sites(night: xr.Dataset) -> None:
+        for node, site in sites_of(night):
             sites.setdefault(node, set()).add(site)
-        return result
 
-    group = group_strength(nights.records, strength, min_windows)
+    group = group_means(nights, min_windows, note_sites)
     write_artefact(group, folder / "group.nc")
-    tests = stage_tests(group, nights.records, partial(nights.read, "stability"), threshold)
-    write_csv(marked(tests, group), folder / "stage_tests.csv")
+    write_csv(compared_stages(nights, group, threshold), folder / "stage_tests.csv")
 
     columns = ["strength", "strength_low", "strength_high", "n_subjects"]
     names = group["group"].values.tolist()

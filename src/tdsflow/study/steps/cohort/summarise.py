@@ -1,24 +1,20 @@
 """What became of each recording of a cohort, its quality and sleep, and all links in one table."""
 
 import json
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
-from tdsflow.core.artefacts import read_artefact
 from tdsflow.core.files import write_csv, write_text
 from tdsflow.errors import InputError, already_warned
-from tdsflow.records.facts import of_night, with_files, with_sleep
+from tdsflow.records.facts import with_files, with_sleep
 from tdsflow.records.quality_tables import excluded_table, quality_table, sleep_table
 from tdsflow.records.record import SUMMARY, Record
+from tdsflow.study.analysed import Analysed
 from tdsflow.study.exclusions import Exclusions
-from tdsflow.study.node_removal import without_nodes
+from tdsflow.study.pooled.cohort_links import link_tables
 from tdsflow.study.sheet import Sample, read_sheet
 from tdsflow.study.steps.night.scoring_of_source import hypnogram_of
 from tdsflow.study.usable import check_usable
-from tdsflow.timedelay.link_rows import link_table
 
 
 def run(
@@ -42,14 +38,8 @@ def run(
     exclude.check_nodes({record.id: record.valid_share for record in records}, folder.name)
     check_usable(records, folder.name)
 
-    def links() -> Iterator[pd.DataFrame]:
-        for record in records:
-            if record.analysed:
-                stored = read_artefact(folder / "recordings" / record.id / result)
-                kept = without_nodes(stored, record.excluded_nodes)
-                yield of_night(link_table(kept), record, kept)
-
-    write_csv(links(), folder / "links.csv")
+    nights = Analysed(folder, [record for record in records if record.analysed])
+    write_csv(link_tables(nights), folder / "links.csv")
     write_csv(excluded_table(records), folder / "excluded.csv")
     write_csv(quality_table(records), folder / "quality.csv")
     write_csv(sleep_table(records), folder / "sleep.csv")

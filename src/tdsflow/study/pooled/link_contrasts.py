@@ -1,0 +1,46 @@
+"""A contrast of a cohort's links."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tdsflow.inference.link_model import link_model
+from tdsflow.inference.models.formula import formula_columns
+from tdsflow.study.analysed import Analysed
+from tdsflow.study.answers import night_table
+from tdsflow.study.config.questions import Contrast
+from tdsflow.study.pooled.cohort_links import link_tables
+
+MEASURES = ("strength",)
+COLUMNS = [
+    *("id", "subject", "stage", "source", "target", *MEASURES, "n_windows"),
+    *("source_system", "target_system"),
+]
+
+
+@dataclass(frozen=True)
+class ModelData:
+    """What a model is fitted to: the `COLUMNS` of links.csv, and the `night_table`."""
+
+    links: pd.DataFrame
+    nights: pd.DataFrame
+    min_windows: int
+
+    @classmethod
+    def of(cls, nights: Analysed, min_windows: int) -> "ModelData":
+        """From the strengths of the nights, whether those are stored or recomputed."""
+        tables = (table[COLUMNS] for table in link_tables(nights, with_tests=False))
+        return cls(pd.concat(tables, ignore_index=True), night_table(nights.records), min_windows)
+
+    def test(self, contrast: Contrast, seed: int) -> pd.DataFrame:
+        """The contrast's rows of contrasts.csv."""
+        return link_model(
+            self.links, self.nights, seed=seed, min_windows=self.min_windows, **contrast.options
+        )
+
+    def points(self, contrast: Contrast) -> tuple[pd.DataFrame, pd.Series]:
+        """For a figure: the links with enough windows, and the tested column by night."""
+        used = formula_columns(contrast.model, list(self.nights))
+        column = formula_columns(contrast.term, list(self.nights))[0]
+        values = self.nights.set_index("id", drop=False).dropna(subset=used)[column]
+        return self.links[self.links["n_windows"] >= self.min_windows], values
