@@ -1,0 +1,1 @@
+"""A cohort under other parameters, from what its run has stored."""
