@@ -4,13 +4,7 @@ import shutil
 from pathlib import Path
 
 from tdsflow.errors import InputError
-from tdsflow.study.currency.code import PACKAGE
-
-
-def workflow_root() -> Path:
-    """The folder with the Snakefile: inside an installed package, or at the top of a checkout."""
-    packaged = PACKAGE / "_workflow"
-    return packaged if packaged.is_dir() else PACKAGE.parents[1]
+from tdsflow.study.currency.code import workflow_root as workflow_root  # for Snakefiles
 
 
 def make_study(folder: Path) -> None:

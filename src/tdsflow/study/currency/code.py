@@ -35,6 +35,12 @@ _NUMERICAL = {  # by the name that is imported: the distributions whose versions
 }
 
 
+def workflow_root() -> Path:
+    """The folder with the Snakefile: inside an installed package, or at the top of a checkout."""
+    packaged = PACKAGE / "_workflow"
+    return packaged if packaged.is_dir() else PACKAGE.parents[1]
+
+
 class _Module(NamedTuple):
     """What is kept of a parsed module."""
 
@@ -45,8 +51,8 @@ class _Module(NamedTuple):
 class Code:
     """Parsing all modules takes a second, so each one's result is kept in the file `cache`."""
 
-    def __init__(self, cache: Path, package: Path = PACKAGE) -> None:
-        self._cache, self._package = cache, package
+    def __init__(self, cache: Path, package: Path = PACKAGE, writes: bool = True) -> None:
+        self._cache, self._package, self._writes = cache, package, writes
         self._stored: dict[str, _Module] = {}  # by the hash of the module's text
         self._modules: dict[Path, _Module] = {}
         self._hashes: dict[str, str] = {}
@@ -59,7 +65,7 @@ class Code:
         if name not in self._hashes:
             known = len(self._stored)
             self._hashes[name] = self._hash(name)
-            if len(self._stored) > known:
+            if self._writes and len(self._stored) > known:
                 with suppress(OSError):
                     write_text(json.dumps(self._stored), self._cache)
         return self._hashes[name]

@@ -75,10 +75,18 @@ class Digests:
             return then.digest == ABSENT
         if then.stamp and (stamp == then.stamp or stamp.size != then.stamp.size):
             return stamp == then.stamp
-        if path not in self._known or self._known[path].stamp != stamp:
+        return self.digest_of(path, stamp) == then.digest
+
+    def knows(self, path: str, stamp: Stamp) -> bool:
+        """Whether the file has been read under this stamp."""
+        return path in self._known and self._known[path].stamp == stamp
+
+    def digest_of(self, path: str, stamp: Stamp) -> str:
+        """Of a file that has this stamp now."""
+        if not self.knows(path, stamp):
             self._known[path] = look_at(path)
             self._is_saved = False
-        return self._known[path].digest == then.digest
+        return self._known[path].digest
 
     def save(self) -> None:
         """Write the cache, without the files that are gone."""

@@ -23,9 +23,9 @@ class Ledger:
     can be copied, and a file can be restored from a backup.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, writes: bool = True) -> None:
         self.plan = plan
-        self._code = Code(CACHES.absolute() / "code.json")
+        self._code = Code(CACHES.absolute() / "code.json", writes=writes)
         self._digests = Digests(CACHES.absolute() / "digests.json")
         self._receipts: dict[Job, Receipt] | None = None
         self._maker: dict[str, Job] = {}  # by the path of a result
