@@ -3,7 +3,7 @@
 import inspect
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import yaml
@@ -73,13 +73,23 @@ def _configuration() -> str:
 
 
 def _function(name: str) -> str:
-    function = getattr(tdsflow, name)
-    signature = inspect.signature(function)
-    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    """A class comes with its public methods."""
+    own = getattr(tdsflow, name)
+    members = vars(own).items() if inspect.isclass(own) else ()
+    methods = [_entry(f"{name}.{key}", one, "###") for key, one in members if key[0] != "_"]
+    return "\n".join([_entry(name, own, "##"), *methods])
+
+
+def _entry(name: str, function: Callable[..., object] | property, level: str) -> str:
+    call = ""
+    if not isinstance(function, property):
+        given = inspect.signature(function).parameters.values()
+        bare = [p.replace(annotation=p.empty) for p in given if p.name != "self"]
+        call = str(inspect.Signature(bare))
     text = inspect.getdoc(function) or ""
     text = re.sub(r"(?m)^    (\*{0,2}\w+): (?=[A-Z`])", r"- `\1`: ", text).replace("Args:\n", "")
     text = re.sub(r"(?m)^ {4}", "", text.replace("Returns:\n", "Returns: ").replace(":     ", ": "))
-    return f"## {name}\n\n`{name}{inspect.Signature(bare)}`\n\n{text}\n"
+    return f"{level} {name}\n\n`{name}{call}`\n\n{text}\n"
 
 
 def _api() -> str:

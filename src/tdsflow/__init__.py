@@ -34,10 +34,12 @@ if TYPE_CHECKING:
     from tdsflow.scoring.scoring_reader import read_hypnogram as read_hypnogram
     from tdsflow.significance.link_tests import link_significance as link_significance
     from tdsflow.simulate.polysomnogram import simulate_night as simulate_night
+    from tdsflow.study.interactive.study_object import Study as Study
     from tdsflow.timedelay.analysis import tds as tds
     from tdsflow.timedelay.link_rows import link_table as link_table
 
 _MODULES = {
+    "Study": "study.interactive.study_object",
     "read_recording": "recordings.recording_reader",
     "read_hypnogram": "scoring.scoring_reader",
     "read_artefact": "core.artefacts",

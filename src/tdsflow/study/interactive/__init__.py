@@ -1,0 +1,1 @@
+"""`Study`: a study folder as one object, for notebooks and scripts."""
