@@ -16,7 +16,7 @@ from tdsflow.records.record import Record, refusals
 from tdsflow.study.analysed import Analysed
 from tdsflow.study.interactive.overview import as_html, counts, joined_links, recording_table
 from tdsflow.study.interactive.snapshot import Folder, Snapshot, record_of
-from tdsflow.study.recomputation.changes import Changes
+from tdsflow.study.recomputation.parameter_changes import Changes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import xarray as xr
 
-from tdsflow.core.artefacts import opened, read_artefact
+from tdsflow.core.artefacts import opened
 from tdsflow.core.provenance import provenance, recall
 from tdsflow.errors import InputError, already_warned, lookup, warn
-from tdsflow.features.taper import under_taper
+from tdsflow.features.taper import OTHER_TAPER, under_taper
 from tdsflow.records.record import Record
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stored import stored_hypnogram, with_hypnogram
 from tdsflow.study.analysed import Analysed
 from tdsflow.study.node_removal import without_nodes
-from tdsflow.study.recomputation.changes import RUN_AGAIN, Changes, parameters_of
 from tdsflow.study.recomputation.old_scoring import hypnogram_of_windows, is_scoring_of
+from tdsflow.study.recomputation.parameter_changes import RUN_AGAIN, Changes, parameters_of
 from tdsflow.timedelay.delays import compute_delays
 from tdsflow.timedelay.stability import compute_stability
 from tdsflow.timedelay.strength import compute_strength
@@ -94,10 +94,10 @@ class _Night:
 
     @cached_property
     def features(self) -> xr.Dataset:
-        stored = read_artefact(self._folder / "features.nc")
-        if self._new.taper == self._old.taper or "mask" not in self.record.parameters:
-            return stored
-        tapered = under_taper(stored, self._new.taper)
+        with opened(self._folder / "features.nc") as file:
+            if self._new.taper == self._old.taper or "mask" not in self.record.parameters:
+                return file.drop_vars(OTHER_TAPER, errors="ignore").load()
+            tapered = under_taper(file.load(), self._new.taper)
         if tapered is None:
             cause = f"taper '{self._new.taper}' would change its features, which lack that taper"
             raise InputError(self.record.id, cause, RUN_AGAIN)
