@@ -10,6 +10,7 @@ from benchmarks.clinical import table
 from benchmarks.contrasts import contrasts
 from benchmarks.engine import kernel, listing1, surrogates
 from benchmarks.estimators import estimators
+from benchmarks.in_python import study_in_python
 from benchmarks.long_recordings import icare, long_recordings
 from benchmarks.scale import dry_run, night
 from benchmarks.studies import clinical_pages, clinical_study, real_study
@@ -21,6 +22,7 @@ BENCHMARKS = {
     for f in (
         *(real_study, clinical_study, clinical_pages),
         *(kernel, listing1, surrogates, table, contrasts),
+        study_in_python,
         *(long_recordings, estimators, dry_run, night, icare),
     )
 }
