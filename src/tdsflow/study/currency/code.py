@@ -7,6 +7,8 @@ the versions of the numerical libraries that those import.
 import ast
 import hashlib
 import json
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -14,7 +16,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from tdsflow.core.files import write_text
+from tdsflow.core.files import sha256, write_text
 
 PACKAGE = Path(__file__).parents[2]
 _ASSETS = (".html", ".css", ".js")  # beside a module, under its name
@@ -46,6 +48,14 @@ class _Module(NamedTuple):
 
     digest: str
     imports: list[str]
+
+
+def cache_file(otherwise: Path) -> Path:
+    """Beside the package's bytecode, where all studies share it, or else in the given folder."""
+    shared = PACKAGE / "__pycache__"
+    folder = shared if os.access(shared, os.W_OK) else otherwise
+    # What is kept depends on Python's parser and on this module.
+    return folder / f"code.{sys.implementation.cache_tag}.{sha256(__file__)[:8]}.json"
 
 
 class Code:

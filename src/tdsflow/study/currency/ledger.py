@@ -5,7 +5,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from tdsflow.study.currency.code import Code
+from tdsflow.study.currency.code import Code, cache_file
 from tdsflow.study.currency.digests import Digests, Seen, look_at
 from tdsflow.study.currency.receipts import RECEIPTS, Receipt, receipts_under, with_companions
 from tdsflow.study.jobs import Job, Task
@@ -25,7 +25,7 @@ class Ledger:
 
     def __init__(self, plan: Plan, writes: bool = True) -> None:
         self.plan = plan
-        self._code = Code(CACHES.absolute() / "code.json", writes=writes)
+        self._code = Code(cache_file(CACHES.absolute()), writes=writes)
         self._digests = Digests(CACHES.absolute() / "digests.json")
         self._receipts: dict[Job, Receipt] | None = None
         self._maker: dict[str, Job] = {}  # by the path of a result
