@@ -198,6 +198,21 @@ def test_the_cohorts_threshold_never_pairs_a_subject_with_themselves(rng):
     assert found["threshold"].item() < 15
 
 
+def test_the_cohorts_threshold_reads_each_night_once_if_there_is_room(rng, monkeypatch):
+    nights = [night_of({name: autoregressive(rng, 3000, 0.97) for name in "ab"}) for _ in range(3)]
+    loaded = []
+
+    def load(index):
+        loaded.append(index)
+        return nights[index]
+
+    kept = cohort_threshold(list("xyz"), load, Parameters(), 0)
+    assert sorted(loaded) == [0, 1, 2]
+    monkeypatch.setattr("tdsflow.significance.cohort_threshold._BYTES_KEPT", 0)
+    xr.testing.assert_equal(cohort_threshold(list("xyz"), load, Parameters(), 0), kept)
+    assert len(loaded) == 3 + 2 * 6
+
+
 @pytest.mark.filterwarnings(QUIET)
 def test_on_ucddb018_most_links_of_wake_exceed_chance(data):
     folder = data / "ucddb018"
