@@ -1,12 +1,23 @@
 """What a release offered keeps working. Its files and notebooks are in test_workflow_methods.py."""
 
+import inspect
 import shutil
 
+import pandas as pd
 import pytest
 import surface
-from helpers import RELEASES, ROOT, jobs, released, snakemake
+import xarray as xr
+from helpers import RELEASES, ROOT, jobs, released, snakemake, with_hook
 
 import tdsflow
+from tdsflow.inference.measure_model import measure_model
+from tdsflow.workflow.scaffold import make_study
+
+TELL_OF_THE_PATCH = """
+from tdsflow.workflow import released
+patch = released.keep_default_target
+released.keep_default_target = lambda workflow: (print("PATCHED"), patch(workflow))
+"""
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -33,7 +44,48 @@ def test_a_released_study_folder_plans_every_target(release, tmp_path):
     folder = shutil.copytree(RELEASES[release] / "study", tmp_path / "study")
     (folder / "config/recordings.tsv").write_text("id\trecording\na\ta.edf\n")
     targets = ["paper", "demo", "study", "cohort", "compare", "network"]
-    assert set(targets) <= set(jobs(snakemake(folder, *targets, "--dry-run", root=None)))
+    planned = jobs(snakemake(folder, *targets, "--dry-run", root=None))
+    assert set(targets) <= set(planned)
+    assert planned["ucddb_record"] == 25
+
+
+@pytest.mark.parametrize("kind", ["released", "new", "checkout"])
+def test_the_default_target_is_the_paper_and_only_a_released_folder_is_patched(
+    kind, tmp_path, write
+):
+    folder = tmp_path / "study"
+    if kind == "released":
+        assert len({(own / "study/Snakefile").read_text() for own in RELEASES.values()}) == 1
+        shutil.copytree(RELEASES["0.2.0"] / "study", folder)
+    elif kind == "new":
+        make_study(folder)
+    else:
+        folder.mkdir()
+    root, hook = ROOT if kind == "checkout" else None, with_hook(write, TELL_OF_THE_PATCH)
+    printed = snakemake(folder, "--dry-run", root=root, env=hook)
+    assert jobs(printed)["paper"] == 1
+    assert ("PATCHED" in printed) == (kind == "released")
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_finished_studys_features_still_give_its_strengths(release):
+    folder = RELEASES[release] / "finished"
+    for key in ("one", "two"):
+        night = folder / "results/study/recordings" / key
+        hypnogram = tdsflow.read_hypnogram(folder / f"data/{key}.txt")
+        again = tdsflow.tds(night / "features.nc", hypnogram)
+        stored = tdsflow.read_artefact(night / "strength.nc")
+        for name in ("strength", "n_windows"):
+            xr.testing.assert_equal(again[name].variable, stored[name].variable)
+
+
+def test_measure_model_is_where_the_docs_of_0_2_0_name_it():
+    arguments = "table subjects formula term keys value n_permutations seed reference compare"
+    assert list(inspect.signature(measure_model).parameters)[:10] == arguments.split()
+    rows = {"subject": list("abcdef"), "group": list("xxxyyy"), "value": [1, 2, 3, 5, 6, 7]}
+    table = pd.DataFrame(rows).assign(stage="all", measure="degree")
+    found = measure_model(table, None, "group", "group", keys=["measure"], n_permutations=99)
+    assert found["estimate"].item() == pytest.approx(4)
 
 
 def test_a_study_deployed_from_the_catalog_plans_the_paper(tmp_path):

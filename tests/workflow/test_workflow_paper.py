@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xlwt
-from helpers import RELEASES, configure, coupled, jobs, snakemake
+from helpers import RELEASES, configure, coupled, snakemake
 from physionet_server import icare_tree, serving, ucddb_tree, write_checksums
 
 import tdsflow
@@ -107,7 +107,6 @@ def test_the_cohort_takes_subject_details_and_events_along(cohort):
 
 def test_with_no_network_one_message_names_the_ways_out(tmp_path, dead_mirror):
     configure(tmp_path, physionet=dead_mirror)
-    assert jobs(snakemake(tmp_path, "cohort", "--dry-run"))["ucddb_record"] == 25
     printed = snakemake(tmp_path, fails=True)
     (message,) = {line for line in printed.splitlines() if line.startswith("Error: ")}
     assert "demo" in message

@@ -1,0 +1,1 @@
+significance: {surrogates: 39}

@@ -1,0 +1,3 @@
+significance: {surrogates: 39}
+descriptors: {measures: [power]}
+network: {states: [2]}
