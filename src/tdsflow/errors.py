@@ -35,6 +35,15 @@ def already_warned() -> AbstractContextManager[None]:
     return warnings.catch_warnings(action="ignore", category=TdsflowWarning)
 
 
+def refuse_result(given: object, needs: str, remedy: str) -> None:
+    """Keep a result of ours, or one variable of it, from being taken for raw data."""
+    if not type(given).__module__.startswith("xarray"):  # which is too slow to import here
+        return
+    is_whole = "tdsflow_format" in getattr(given, "attrs", ())
+    if is_whole or {"link", "source", "stage", "window"} & set(getattr(given, "dims", ())):
+        raise InputError("the data given", f"it is a result of tdsflow, and not {needs}", remedy)
+
+
 def suggest(name: object, choices: Iterable[str]) -> str:
     """Word a remedy for an unknown name: the nearest valid one, then the others."""
     by_folded = {choice.casefold(): choice for choice in choices}

@@ -57,6 +57,9 @@ def write_refusal(error: InputError, path: PathLike) -> None:
 
 def read_artefact(path: PathLike, *, allow_refusal: bool = False) -> xr.Dataset:
     """Load an artefact and close its file. That of a refused recording raises its reason."""
+    if not isinstance(path, str | os.PathLike):
+        cause = f"it needs the path of a .nc file, and was given a {type(path).__name__}"
+        raise InputError("read_artefact", cause, "Use a result in memory as it is")
     with opened(path, allow_refusal=allow_refusal) as dataset:
         return dataset.load()
 

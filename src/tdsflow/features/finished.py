@@ -30,6 +30,8 @@ def load_features(
     """
     if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".nc"):
         source = read_artefact(source)
+    if isinstance(source, xr.DataArray) and source.ndim == 2 and "system" in source.coords:
+        source = source.to_dataset(name="value")  # our own values keep their names and rate
     if isinstance(source, xr.Dataset):
         return _from_dataset(source, rate, duration)
     recording = open_recording(source, rate, default_rate=1.0)
@@ -47,7 +49,7 @@ def load_features(
 
 def _from_dataset(features: xr.Dataset, rate: float | None, duration: float | None) -> xr.Dataset:
     if "value" not in features or set(features["value"].dims) != {"node", "time"}:
-        remedy = "Give the result of extract_features, a DataFrame, or a dict of series"
+        remedy = "Give the result of extract_features, a features.nc, a DataFrame or a dict"
         raise InputError("features", "the Dataset has no variable value(node, time)", remedy)
     if rate is not None and not np.isclose(rate, rate_of(features)):
         cause = f"its time axis gives {rate_of(features):g} Hz, but the rate given is {rate:g} Hz"

@@ -6,8 +6,8 @@ import xarray as xr
 
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import source_name
-from tdsflow.coupling.declaration import link_sizes
-from tdsflow.errors import InputError
+from tdsflow.coupling.declaration import Estimator, link_sizes
+from tdsflow.errors import InputError, lookup
 from tdsflow.network.options import NetworkOptions
 from tdsflow.parameters import THRESHOLD
 from tdsflow.scoring.staging import LEFT_OUT
@@ -23,14 +23,28 @@ def _values(result: xr.Dataset) -> xr.DataArray:
     raise InputError(source_name(result), "it has no matrix for each stage", remedy)
 
 
+def _selected_estimator(result: xr.Dataset) -> Estimator | None:
+    """A file of several methods states no sign or unit, so the chosen method's entry must."""
+    if "estimator" not in result.coords:
+        return None
+    from tdsflow.coupling.registry import ESTIMATORS  # slow to import
+
+    return lookup(ESTIMATORS, result["estimator"].item(), "method", source_name(result))
+
+
 def _weights(values: Array, result: xr.Dataset) -> Array:
-    sizes = link_sizes(values, result.attrs.get("signed", False), result.attrs.get("centre", 0))
+    signed, centre = result.attrs.get("signed", False), result.attrs.get("centre", 0)
+    if estimator := _selected_estimator(result):
+        signed, centre = estimator.signed, estimator.centre
+    sizes = link_sizes(values, signed, centre)
     weights = np.maximum(np.fmax(sizes, np.swapaxes(sizes, -1, -2)), 0)  # the larger direction
     return np.where(np.eye(values.shape[-1], dtype=bool), np.nan, weights)
 
 
 def units_of(result: xr.Dataset) -> str:
     """The method's unit."""
+    if estimator := _selected_estimator(result):
+        return estimator.units
     return str(_values(result).attrs.get("units", "%" if "strength" in result else "1"))
 
 
@@ -42,6 +56,10 @@ def stage_weights(result: xr.Dataset) -> Array:
 def window_weights(result: xr.Dataset) -> Array:
     """By window, source and target. For TDS, a window's weight is its verdict: 0 or 100."""
     if "stable" in result:
+        ends = result["source"].values[link_pairs(result.sizes["source"])].T.tolist()
+        if ends != [result[end].values.tolist() for end in ("link_source", "link_target")]:
+            cause = "its links are no longer the pairs of its nodes"
+            raise InputError(source_name(result), cause, "Select nodes in the features, before tds")
         return to_matrix(100 * result["stable"].values.T.astype(float))
     if "sliding_value" in result:
         return _weights(result["sliding_value"].values, result)

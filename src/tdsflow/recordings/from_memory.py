@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tdsflow.core.arrays import Array
-from tdsflow.errors import InputError
+from tdsflow.errors import InputError, refuse_result
 from tdsflow.recordings.mne_raw import Raw, from_raw, is_raw
 from tdsflow.recordings.recording import Recording, channel_of, checked_rate, unique_labels
 from tdsflow.recordings.signal_table import check_time_was_read, from_columns
@@ -29,6 +29,8 @@ def from_memory(
     default_rate: float | None = None,
 ) -> Recording:
     """Wrap an object without changing it."""
+    remedy = "Give the recording or, where features are asked for, the result of extract_features"
+    refuse_result(data, "signals", remedy)
     if is_raw(data):
         return from_raw(data)
     repairs: list[str] = []

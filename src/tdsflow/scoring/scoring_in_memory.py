@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from tdsflow.errors import InputError
+from tdsflow.errors import InputError, refuse_result
 from tdsflow.scoring.annotations import Annotations, mne_scoring
 from tdsflow.scoring.entries import Choice, Entry, Scoring
 from tdsflow.scoring.scoring_columns import role_of
@@ -21,11 +21,12 @@ _REMEDY = "Give a file, one label for each epoch, a DataFrame, or MNE's Annotati
 
 def memory_scoring(source: InMemory, choice: Choice, name: str) -> Scoring:
     """A table is read as its file would be."""
+    refuse_result(source, "a scoring", _REMEDY)
     if isinstance(source, Annotations):
         return mne_scoring(source)
     if isinstance(source, pd.DataFrame | Mapping):
         return table_scoring(_rows(_frame(source, name)), choice, name)
-    if not isinstance(source, Iterable):
+    if not isinstance(source, Iterable) or getattr(source, "ndim", 1) == 0:
         raise InputError(name, f"a {type(source).__name__} holds no stages", _REMEDY)
     items = list(source)
     if items and all(

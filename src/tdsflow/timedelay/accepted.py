@@ -152,6 +152,8 @@ def _with_stage_axis(result: xr.Dataset) -> xr.Dataset:
         return result
     names = [name for name, own in result.data_vars.items() if own.dims[-2:] == MATRIX[1:]]
     names = [name for name in names if not {"window", "state"} & set(result[name].dims)]
+    if not names:
+        return result
     matrices = result[names].expand_dims("stage").transpose(..., *MATRIX)
     return result.drop_vars([*names, "stage"]).assign(matrices.data_vars)
 
