@@ -130,10 +130,17 @@ def test_inspect_shows_kinds_quality_and_repairs_but_no_patient(write, rng):
     assert "Rumpelstiltskin" not in printed
 
 
-def test_inspect_takes_every_real_file_without_a_traceback(data):
-    for path in sorted(p for p in data.rglob("*") if p.is_file()):
+def test_inspect_shows_every_real_recording_and_refuses_other_files_by_name(data):
+    files = {path for path in data.rglob("*") if path.is_file()}
+    recordings = {path for path in files if path.suffix in (".edf", ".bdf", ".dat")}
+    recordings.discard(data / "edf/zero-data-records.edf")
+    assert recordings
+    for path in sorted(files):
         done = CliRunner().invoke(main, ["inspect", str(path)], catch_exceptions=False)
-        assert done.exit_code == 0 or (done.exit_code == 2 and path.stem in done.output), path
+        if path in recordings or done.exit_code == 0:
+            assert done.exit_code == 0 and len(done.output.splitlines()) > 1, done.output
+        else:
+            assert done.exit_code == 2 and path.stem in done.output, path
 
 
 def test_init_makes_a_study_and_keeps_what_is_there(tmp_path):

@@ -1,13 +1,12 @@
 """format1/ holds an artefact of each kind, from a short simulated cohort. Never rewrite them."""
 
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
 import xarray as xr
-from helpers import ROOT
+from helpers import RELEASES, ROOT
 
 import tdsflow
 from tdsflow import InputError, read_artefact
@@ -16,12 +15,28 @@ from tdsflow.core.manifest import manifest_text
 from tdsflow.timedelay.result import read_result
 
 STORED = ROOT / "tests" / "format1"
+KERNEL = """
+from tdsflow.timedelay.simd import compiled
+@compiled()
+def square(x):
+    return x * x
+"""
 
 
-def test_every_stored_artefact_opens_whole():
+def test_the_frozen_files_are_as_they_were():
     assert manifest_text(STORED.glob("*.nc"), STORED) == (STORED / "manifest.tsv").read_text()
-    for path in STORED.glob("*.nc"):
-        for name, variable in xr.load_dataset(path).variables.items():
+
+
+@pytest.mark.parametrize("folder", [STORED, *RELEASES.values()], ids=lambda folder: folder.name)
+def test_every_stored_artefact_opens_whole_through_tdsflow(folder):
+    """tests/test_stored_inputs.py gives them to each public function."""
+    paths = list(folder.rglob("*.nc"))
+    assert len(paths) > 10
+    for path in paths:
+        ours = read_artefact(path, allow_refusal=True)
+        xr.testing.assert_identical(ours, xr.load_dataset(path, decode_timedelta=False))
+        assert ours.attrs.get(HASH, value_hash(ours)) == value_hash(ours), path
+        for name, variable in ours.variables.items():
             assert {"units", "long_name"} <= set(variable.attrs), (path.name, name)
 
 
@@ -63,32 +78,35 @@ def test_the_hash_follows_values_and_not_attributes():
     assert value_hash(strength) != before
 
 
+def run_kernel(folder, env, before=""):
+    """Ours all go through `compiled`, and take far longer to compile than this one."""
+    code = f"{before}import kernel; print(kernel.square(3.0))"
+    return subprocess.check_output([sys.executable, "-c", code], cwd=folder, env=env, text=True)
+
+
 @pytest.mark.parametrize("home_is_writable", [True, False])
-def test_kernels_compile_from_a_read_only_installation(tmp_path, home_is_writable):
+def test_kernels_compile_from_a_read_only_installation(tmp_path, write, home_is_writable):
     """A file where the cache's folder would be stops even root from writing there."""
-    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "src/tdsflow/timedelay/__pycache__").touch()
+    write(KERNEL, "kernel.py")
+    (tmp_path / "__pycache__").touch()
     if not home_is_writable:
         (tmp_path / "cache").touch()
     env = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    env |= {"PYTHONPATH": str(tmp_path / "src"), "XDG_CACHE_HOME": str(tmp_path / "cache")}
-    code = (
-        "import numpy, tdsflow.parameters as p, tdsflow.timedelay.stability as s;"
-        "print(s.verdicts(numpy.zeros((1, 9)), p.Parameters()).sum())"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], env=env, text=True) == "9.0\n"
+    assert run_kernel(tmp_path, env | {"XDG_CACHE_HOME": str(tmp_path / "cache")}) == "9.0\n"
     assert any(tmp_path.glob("cache/**/*.nbi")) == home_is_writable
 
 
-def test_kernels_run_if_their_cache_cannot_be_written_or_was_cut_short(tmp_path):
-    code = (
-        "import numpy, tdsflow.parameters as p, tdsflow.timedelay.stability as s;"
-        "print(s.verdicts(numpy.zeros((1, 9)), p.Parameters()).sum())"
-    )
-    quota = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (5000, 5000));"
+def test_kernels_run_if_their_cache_cannot_be_written_or_was_cut_short(tmp_path, write):
+    write(KERNEL, "kernel.py")
+    quota = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (3000, 3000));"
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
-    assert subprocess.check_output([sys.executable, "-c", quota + code], env=env) == b"9.0\n"
+    assert run_kernel(tmp_path, env, before=quota) == "9.0\n"
     assert not any(tmp_path.rglob("*.nbc"))
     for index in (indices := list(tmp_path.rglob("*.nbi"))):
         os.truncate(index, 40)
-    assert indices and subprocess.check_output([sys.executable, "-c", code], env=env) == b"9.0\n"
+    assert indices and run_kernel(tmp_path, env) == "9.0\n"
+
+
+def test_no_kernel_is_compiled_in_another_way():
+    files = (ROOT / "src").rglob("*.py")
+    assert [path.name for path in files if "njit" in path.read_text()] == ["simd.py"]
