@@ -14,7 +14,7 @@ from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.parameters import resolve
 from tdsflow.recordings.recording import Channel, Recording, channel_of
 from tdsflow.records.record import Record
-from tdsflow.scoring.events import Events
+from tdsflow.scoring.events.event_lists import Events
 from tdsflow.study.analysed import Analysed
 from tdsflow.study.steps.compare.signal_nights import SignalNights
 from tdsflow.validation.signal_methods import measures_of, on_signals, signal_table

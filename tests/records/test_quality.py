@@ -11,7 +11,7 @@ from helpers import strength_result
 from tdsflow import InputError, read_hypnogram
 from tdsflow.records.quality_tables import sleep_of_nights
 from tdsflow.records.record import Record
-from tdsflow.scoring.events import Events, event_variables
+from tdsflow.scoring.events.event_lists import Events, event_variables
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.statistics import sleep_statistics
 from tdsflow.scoring.stored import stored_hypnogram, with_hypnogram

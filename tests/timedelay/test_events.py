@@ -7,8 +7,8 @@ from helpers import QUIET
 
 import tdsflow
 from tdsflow.parameters import EVENT_KINDS, Parameters, resolve
-from tdsflow.scoring.events import _KINDS
-from tdsflow.scoring.reach import touched
+from tdsflow.scoring.events.event_lists import _KINDS
+from tdsflow.scoring.events.reach import touched
 from tdsflow.scoring.staging import LEFT_OUT
 from tdsflow.timedelay.around_events import event_course, event_strength
 from tdsflow.timedelay.delays import compute_delays

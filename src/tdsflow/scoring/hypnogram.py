@@ -10,7 +10,7 @@ import numpy as np
 from tdsflow.core.arrays import Array
 from tdsflow.errors import warn
 from tdsflow.scoring.clock import SLACK, Clock
-from tdsflow.scoring.events import Events
+from tdsflow.scoring.events.event_lists import Events
 from tdsflow.scoring.stage_labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED
 
 _DEEP = {"N3": "deep", "N4": "deep"}

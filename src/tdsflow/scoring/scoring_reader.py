@@ -15,13 +15,13 @@ from tdsflow.recordings.edf_header import is_edf
 from tdsflow.scoring.annotations import edf_scoring, wfdb_scoring
 from tdsflow.scoring.clock import DAY
 from tdsflow.scoring.entries import Choice, Scoring, UnsaidError
-from tdsflow.scoring.events import Events, events_of
+from tdsflow.scoring.events.event_lists import Events, events_of
+from tdsflow.scoring.events.sorting import stages_and_events
 from tdsflow.scoring.exports import export_scoring, refined
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.intervals import intervals_of
 from tdsflow.scoring.scoring_in_memory import InMemory, memory_scoring
 from tdsflow.scoring.scoring_table import table_scoring
-from tdsflow.scoring.sorting import stages_and_events
 from tdsflow.scoring.stage_labels import SLEEP_STAGES, Coding, coding_table, name_stages
 from tdsflow.scoring.xml_files import is_xml, xml_scoring
 from tdsflow.text.decoding import document

@@ -12,8 +12,8 @@ from tdsflow.core.provenance import recall, source_name
 from tdsflow.errors import InputError, warn
 from tdsflow.parameters import Parameters
 from tdsflow.scoring.clock import SLACK
+from tdsflow.scoring.events.reach import touched, verdict_reach
 from tdsflow.scoring.hypnogram import Hypnogram
-from tdsflow.scoring.reach import touched, verdict_reach
 from tdsflow.scoring.stage_labels import UNSCORED
 
 ALL = "all"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.scoring.events import event_variables
+from tdsflow.scoring.events.event_lists import event_variables
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stage_labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED
 

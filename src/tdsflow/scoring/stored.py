@@ -5,7 +5,7 @@ import json
 import numpy as np
 import xarray as xr
 
-from tdsflow.scoring.events import Events
+from tdsflow.scoring.events.event_lists import Events
 from tdsflow.scoring.hypnogram import Hypnogram
 
 

@@ -10,7 +10,7 @@ import xarray as xr
 from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.provenance import recall
 from tdsflow.parameters import Parameters
-from tdsflow.scoring.reach import touched, verdict_reach
+from tdsflow.scoring.events.reach import touched, verdict_reach
 from tdsflow.scoring.staging import Staging
 from tdsflow.timedelay.links import matrix_coordinates
 from tdsflow.timedelay.scopes import BETWEEN, WITHIN, scopes

@@ -9,9 +9,9 @@ from tdsflow.core.provenance import described, provenance, recall, source_name
 from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError
 from tdsflow.parameters import Parameters
-from tdsflow.scoring.events import event_variables
+from tdsflow.scoring.events.event_lists import event_variables
+from tdsflow.scoring.events.reach import nearest_verdicts, verdict_reach
 from tdsflow.scoring.hypnogram import Hypnogram
-from tdsflow.scoring.reach import nearest_verdicts, verdict_reach
 from tdsflow.scoring.staging import LEFT_OUT, scored_stages, without_events
 from tdsflow.timedelay.lag_zero import at_lag_zero
 

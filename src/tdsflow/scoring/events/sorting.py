@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tdsflow.scoring.entries import Entry, Scoring
-from tdsflow.scoring.events import is_event_word, kind_of
+from tdsflow.scoring.events.event_lists import is_event_word, kind_of
 from tdsflow.scoring.stage_labels import (
     ARTEFACT,
     EVENT,

@@ -1,0 +1,1 @@
+"""Scored events, such as apnoeas and arousals: their kinds, and the time that they touch."""
