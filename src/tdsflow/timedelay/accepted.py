@@ -16,6 +16,7 @@ from tdsflow.timedelay.result import combine, read_result
 from tdsflow.timedelay.strength import compute_strength
 
 ResultLike: TypeAlias = xr.Dataset | PathLike
+Form: TypeAlias = dict[str, tuple[str, ...]]
 
 _PARTS = ("delays.nc", "stability.nc", "strength.nc")
 _BY_LINK = ("link", "window")
@@ -26,11 +27,11 @@ class Need(NamedTuple):
 
     what: str
     remedy: str
-    forms: list[dict[str, tuple[str, ...]]]
+    forms: list[Form]
     by_stage: bool = False
 
 
-_STAGES = {"window": ("window",), "window_stage": ("window",)}
+_STAGES: Form = {"window": ("window",), "window_stage": ("window",)}
 _NIGHT = "the result of tds, or the path of a stability.nc with its delays.nc and strength.nc"
 STRENGTHS = Need(
     "link strengths by stage, source and target",
@@ -48,14 +49,14 @@ WINDOWS = Need(
     "the values for single windows of a whole night, with all its stages",
     "Give the result of tds or of estimate_coupling with sliding=, or a stability.nc",
     [
-        {"strength": MATRIX, "stable": _BY_LINK} | _STAGES,
-        {"value": MATRIX, "sliding_value": ("window", "source", "target")} | _STAGES,
+        {"strength": MATRIX, "stable": _BY_LINK, **_STAGES},
+        {"value": MATRIX, "sliding_value": ("window", "source", "target"), **_STAGES},
     ],
 )
 DELAYS = Need(
     "both the delays and the verdicts of each link and window",
     f"Give {_NIGHT} beside it",
-    [{"delay": _BY_LINK, "stable": _BY_LINK} | _STAGES],
+    [{"delay": _BY_LINK, "stable": _BY_LINK, **_STAGES}],
 )
 STAGES = Need("the stage of each window", "Give the result of tds, or a stability.nc", [_STAGES])
 FEATURES = Need(
@@ -66,7 +67,7 @@ FEATURES = Need(
 DYNAMICS = Need(
     "the number of links in each window",
     "Give the result of network_dynamics, or a network.nc",
-    [{"link_count": ("window",)} | _STAGES],
+    [{"link_count": ("window",), **_STAGES}],
 )
 ORDERS = Need(
     "the fit by time and shift",
