@@ -21,6 +21,11 @@ DOUBT = "DOUBT.txt"  # beside the segments, if they may not be the hours that we
 _MNE_FORMATS = {".vhdr": "BrainVision", ".fif": "FIF", ".fif.gz": "FIF", ".set": "EEGLAB"}
 _MAIN_SUFFIX = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
 
+_ANNOTATORS = {".st", ".atr", ".qrs", ".wqrs", ".gqrs", ".sqrs", ".xqrs", ".apn", ".ari"}
+_NO_ANNOTATORS = {".edf", ".bdf", ".rec", ".mat", ".hea", ".gz", ".xlsx", ".xls", ".nc", ""}
+_NO_ANNOTATORS |= {".txt", ".csv", ".tsv", ".xml", ".json", *_MNE_FORMATS, *_MAIN_SUFFIX}
+_OTHER_STARTS = (b"0       ", b"\xffBIOSEMI", b"PK\3\4", b"MATLAB", b"\xff\xfe\0\0")
+
 # A FIF tag is its kind, type, size and the place of the next tag, and then its data.
 _FIF_DIRECTORY_POINTER = 52  # the data of the second tag
 _FIF_NEXT_PART = struct.pack(">5i", 115, 3, 4, 0, 2)  # FIFF_REF_ROLE is FIFFV_ROLE_NEXT_FILE
@@ -49,6 +54,19 @@ def files_read(path: Path) -> list[Path]:
 def header_of(path: Path) -> Path | None:
     """The .hea file of a WFDB record that is named by any of its files, or by its bare name."""
     return next((file for file in _possible_headers(path) if file == path or _there(file)), None)
+
+
+def is_wfdb_annotations(path: Path) -> bool:
+    """An annotator may have any name, so an unknown suffix is judged by the mark at the end."""
+    suffix = path.suffix.lower()
+    if suffix in _ANNOTATORS:
+        return True
+    if suffix in _NO_ANNOTATORS or not path.is_file() or path.stat().st_size < 4:
+        return False
+    with path.open("rb") as file:
+        start = file.read(8)
+        file.seek(-2, os.SEEK_END)
+        return file.read() == b"\0\0" and not start.startswith(_OTHER_STARTS)
 
 
 def mne_format(path: Path) -> str | None:
@@ -91,7 +109,7 @@ def _files_of(path: Path) -> Iterator[Path]:
         yield path / DOUBT
         return
     yield path
-    if path.suffix.lower() == ".st":
+    if is_wfdb_annotations(path):
         yield path.with_suffix(".hea")  # for the sampling rate
     yield from _possible_headers(path)
     if header := header_of(path):

@@ -64,8 +64,13 @@ class Header:
     comments: list[str]
 
 
-def parse_header(path: Path) -> Header:
-    """Refuse any line that does not follow the standard to its end."""
+def frame_rate(path: Path) -> float:
+    """The rate of any record, also of one with several segments or with no signals."""
+    return float(_parts(path)[0]["rate"] or _DEFAULT_RATE)
+
+
+def _parts(path: Path) -> tuple[re.Match[str], list[str], list[str]]:
+    """The record line, the lines after it, and the comments."""
     content = document(path).read_bytes().splitlines()
     lines = [" ".join(decode_label(line).split()) for line in content]
     comments = [line.strip("# ") for line in lines if line.startswith("#")]
@@ -73,6 +78,12 @@ def parse_header(path: Path) -> Header:
     record = _RECORD.fullmatch(first)
     if not record:
         raise InputError(path, "it does not start with a valid WFDB record line", REMEDY)
+    return record, rest, comments
+
+
+def parse_header(path: Path) -> Header:
+    """Refuse any line that does not follow the standard to its end."""
+    record, rest, comments = _parts(path)
     if record["segments"]:
         raise InputError(path, "it is a multi-segment record", "Give one of its segments")
     count = int(record["signals"])

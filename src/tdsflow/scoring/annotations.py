@@ -5,10 +5,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
-from tdsflow.errors import InputError
 from tdsflow.recordings.edf import first_sample_clock, read_annotations
 from tdsflow.recordings.edf_header import read_header
-from tdsflow.recordings.wfdb_record import wfdb_errors
+from tdsflow.recordings.wfdb_annotations import read_wfdb_annotations
 from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.entries import Entry, Scoring
 
@@ -54,18 +53,13 @@ def mne_scoring(annotations: Annotations) -> Scoring:
 
 def wfdb_scoring(path: Path) -> Scoring:
     """A .st file, whose notes start with the stage and may go on with events or a duration."""
-    import wfdb
-
-    with wfdb_errors(path):
-        notes = wfdb.rdann(str(path.absolute().with_suffix("")), path.suffix[1:])
-    if not notes.fs:
-        raise InputError(path, "it does not state its sampling rate", "Put its .hea file beside it")
+    notes = read_wfdb_annotations(path)
     found = []
-    for sample, note in zip(notes.sample, notes.aux_note, strict=True):
-        words = note.strip("\0 ").split()
+    for sample, note in zip(notes.samples, notes.notes, strict=True):
+        words = note.split()
         if not words or note.startswith("#"):
             continue
-        onset = 0.0 if sample <= 1 else sample / notes.fs  # WFDB cannot annotate sample 0
+        onset = 0.0 if sample <= 1 else sample / notes.rate  # WFDB cannot annotate sample 0
         duration = float(words[1]) if len(words) > 1 and words[1].isdecimal() else None
         found.append((onset, duration, f"S{words[0]}" if words[0] in list("1234") else words[0]))
     return Scoring("WFDB annotations", _entries(found), mixed=True)
