@@ -115,6 +115,7 @@ def beats(values: Array, rate: float, *, listing1: bool, judge: bool) -> Detecti
 
     clean = neurokit2.ecg_clean(values, sampling_rate=rate)
     peaks = neurokit2.ecg_findpeaks(clean, sampling_rate=rate)["ECG_R_Peaks"]
+    del clean  # a whole night of samples
     if listing1 and len(peaks) > 4:
         _, peaks = neurokit2.signal_fixpeaks(peaks, sampling_rate=rate, method="Kubios")
     if listing1 and not judge:

@@ -18,7 +18,7 @@ from tdsflow.recordings.edf_header import Header, Signal, read_header
 from tdsflow.recordings.recording import Channel, Recording, unique_labels
 from tdsflow.text.decoding import decode_label
 
-_MAPPED_BYTES = 2**26  # mapped pages count as our memory until the map is closed
+_MAPPED_BYTES = 2**23  # mapped pages count as our memory until the map is closed
 _NUMBER = rb"\d{1,12}(?:[.,]\d*)?"
 _ANNOTATION = re.compile(rb"([-+]%b)(?:\x15(%b))?\x14([^\0]*)" % (_NUMBER, _NUMBER))
 
