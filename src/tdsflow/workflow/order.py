@@ -59,6 +59,7 @@ def _with_receipt(order: Order) -> None:
     import_module(order.task.module)
     _spare_xarray_its_search()
     gc.freeze()
+    gc.set_threshold(50_000)  # later imports and figures make many objects, and little garbage
     gc.enable()
     refusal = perform(order.task, order.threads)
 
