@@ -16,8 +16,8 @@ from tdsflow.physionet.icare import read_patient
 from tdsflow.recordings.edf_header import is_edf, read_header
 from tdsflow.recordings.recording import Channel, Recording
 from tdsflow.recordings.recording_reader import is_recording_file, open_recording
+from tdsflow.scoring.formats.xml_files import is_xml
 from tdsflow.scoring.stage_labels import SLEEP_STAGES
-from tdsflow.scoring.xml_files import is_xml
 
 _NO_RATE = 1 + 2**-20  # stands in for the rate of a table that states none
 

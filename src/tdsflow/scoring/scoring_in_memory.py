@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tdsflow.errors import InputError, refuse_result
-from tdsflow.scoring.annotations import Annotations, mne_scoring
 from tdsflow.scoring.entries import Choice, Entry, Scoring
+from tdsflow.scoring.formats.annotations import Annotations, mne_scoring
 from tdsflow.scoring.scoring_columns import role_of
 from tdsflow.scoring.scoring_table import table_scoring
 from tdsflow.text.rows import Row

@@ -12,18 +12,18 @@ from tdsflow.core.files import PathLike, readable, reading
 from tdsflow.core.limits import MAX_DAYS, MAX_STAGES, check_limit
 from tdsflow.errors import InputError, already_warned, warn
 from tdsflow.recordings.edf_header import is_edf
-from tdsflow.scoring.annotations import edf_scoring, wfdb_scoring
 from tdsflow.scoring.clock import DAY
 from tdsflow.scoring.entries import Choice, Scoring, UnsaidError
 from tdsflow.scoring.events.event_lists import Events, events_of
 from tdsflow.scoring.events.sorting import stages_and_events
-from tdsflow.scoring.exports import export_scoring, refined
+from tdsflow.scoring.formats.annotations import edf_scoring, wfdb_scoring
+from tdsflow.scoring.formats.exports import export_scoring, refined
+from tdsflow.scoring.formats.xml_files import is_xml, xml_scoring
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.intervals import intervals_of
 from tdsflow.scoring.scoring_in_memory import InMemory, memory_scoring
 from tdsflow.scoring.scoring_table import table_scoring
 from tdsflow.scoring.stage_labels import SLEEP_STAGES, Coding, coding_table, name_stages
-from tdsflow.scoring.xml_files import is_xml, xml_scoring
 from tdsflow.text.decoding import document
 from tdsflow.text.rows import read_rows
 

@@ -1,0 +1,1 @@
+"""Readers of the scoring formats that are known by their signature."""
