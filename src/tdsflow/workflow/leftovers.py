@@ -24,13 +24,16 @@ class Leftovers:
         """The outdated jobs that have left something in a folder of the results, or its logs."""
         folder, receipts = self._plan.results / name, self._ledger.receipts
         found = {job for job in receipts if job.cohort == name and job.step in self._patterns}
+        # One rule's figures.log also fits another's {name}.log.
+        fixed_logs = {filled(rule.log, Job(rule.step, name)) for rule in self._patterns.values()}
         for rule in self._patterns.values():
             if not filled(rule.outputs[0], Job(rule.step, name)).is_relative_to(folder):
                 continue
             for pattern in rule.outputs:
                 found.update(rule.jobs_on_disk(pattern, name))
             logged = rule.jobs_on_disk(rule.log, name)
-            found.update(job for job in logged if not self._plan.has(job))
+            dropped = [job for job in logged if not self._plan.has(job)]
+            found.update(job for job in dropped if filled(rule.log, job) not in fixed_logs)
         outdated = [job for job in found if self._is_ours(job) and not self._ledger.is_current(job)]
         return sorted(job for job in outdated if self._files(job))
 
