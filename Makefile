@@ -10,7 +10,7 @@ demo: .venv/installed
 	@echo "The demo's report is results/demo/report.html"
 
 test: .venv/installed-dev
-	.venv/bin/pytest --numprocesses $(CORES) --dist loadfile
+	.venv/bin/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	.venv/bin/ruff check .

@@ -19,6 +19,21 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+LONGEST_FILES = [
+    "test_workflow_methods.py",
+    "test_sequences.py",
+    "test_workflow_paper.py",
+    "test_workflow_study.py",
+    "test_faults.py",
+    "test_released.py",
+]
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no worker is left alone with one at the end."""
+    rank = {name: number for number, name in enumerate(LONGEST_FILES)}
+    items.sort(key=lambda item: rank.get(item.path.name, len(rank)))
+
 
 @pytest.fixture(scope="session")
 def data():

@@ -66,22 +66,17 @@ def test_killed_in_a_download(tmp_path):
     ).read_bytes()
 
 
-def test_killed_in_a_netcdf_write(tmp_path, rng, write):
+def test_a_full_disk_and_then_killed_in_a_netcdf_write(tmp_path, rng, write):
     feature_study(tmp_path, {"one": {}}, rng)
+    hook = with_hook(write, FILL_THE_DISK)
+    assert "is the disk full?" in snakemake(tmp_path, STRENGTH, env=hook, fails=True)
+    assert not list(tmp_path.glob("results/**/*.nc*"))
+
     hook = with_hook(write, HANG_IN_A_WRITE)
     kill_when(tmp_path, STRENGTH, "results/**/.delays.nc.*", hook)
     assert not list(tmp_path.rglob("delays.nc"))
     (advice,) = re.findall("Error.*", snakemake(tmp_path, STRENGTH, fails=True))
     snakemake(tmp_path, *re.findall("run `snakemake (.*?)`", advice))
-    snakemake(tmp_path, STRENGTH)
-    assert read_artefact(tmp_path / STRENGTH)["strength"][0, 0, 1] == 100
-
-
-def test_a_full_disk(tmp_path, rng, write):
-    feature_study(tmp_path, {"one": {}}, rng)
-    hook = with_hook(write, FILL_THE_DISK)
-    assert "is the disk full?" in snakemake(tmp_path, STRENGTH, env=hook, fails=True)
-    assert not list(tmp_path.glob("results/**/*.nc*"))
     snakemake(tmp_path, STRENGTH)
     assert read_artefact(tmp_path / STRENGTH)["strength"][0, 0, 1] == 100
 

@@ -1,8 +1,11 @@
 """After any sequence of changes and failures, a study's results equal those of a fresh run.
 
-`make test` tries one sequence that holds every change once. `make test-sequences` tries many.
+`make test` asks the ledger about each edit alone, and then runs the workflow after all changes at
+once. `make test-sequences` runs it after a few at a time, in many orders.
 """
 
+import contextlib
+import copy
 import json
 import os
 import random
@@ -13,11 +16,22 @@ import numpy as np
 import pandas as pd
 import pytest
 import wfdb
-from helpers import COHORT_STEPS, NIGHT_STEPS, configure, coupled, run_steps, snakemake, with_hook
+from helpers import (
+    COHORT_STEPS,
+    NIGHT_STEPS,
+    ROOT,
+    configure,
+    coupled,
+    run_steps,
+    snakemake,
+    with_hook,
+)
 from test_faults import FILL_THE_DISK
 
 from tdsflow.core.artefacts import read_artefact, value_hash
 from tdsflow.report.page import link_pages
+from tdsflow.study.currency.ledger import Ledger
+from tdsflow.study.plan import Plan
 
 SECONDS = 1500
 DATA = "data {x} <b>"
@@ -64,10 +78,13 @@ class Laboratory:
         other = {first: second, second: first}
         self.write(name, re.sub(f"{first}|{second}", lambda found: other[found[0]], text))
 
-    def run(self, target="study", **options):
+    def save(self):
         rows = [{"id": key} | row for key, row in self.rows.items() if key not in self.left_out]
         configure(self.folder, **self.settings)
         pd.DataFrame(rows).to_csv(self.folder / "config/recordings.tsv", sep="\t", index=False)
+
+    def run(self, target="study", **options):
+        self.save()
         return snakemake(self.folder, target, **options)
 
     def new_hypnogram(self):
@@ -189,14 +206,29 @@ def check_against_a_fresh_run(lab, fresh):
         assert [path.name for path in (lab.folder / "results").glob(f"**/{key}/*")] == ["notes.txt"]
 
 
-def try_sequence(tmp_path, seed, rounds):
+def finished_study(tmp_path, seed):
     lab = Laboratory(tmp_path / "study", seed)
     for note in NOTES:
         (lab.folder / note).parent.mkdir(parents=True, exist_ok=True)
         (lab.folder / note).write_text("mine")
     lab.run()
+    return lab
+
+
+def is_current_after(edit, lab, folder):
+    """Whether the ledger would let the results stand, in a copy of the study."""
+    lab = copy.deepcopy(lab)
+    lab.folder = shutil.copytree(lab.folder, folder)
+    getattr(lab, edit)()
+    lab.save()
+    with contextlib.chdir(lab.folder):
+        ledger = Ledger(Plan({}, ROOT))
+        return all(map(ledger.is_current, list(ledger.receipts)))
+
+
+def try_sequence(lab, tmp_path, rounds):
     for number, changes in enumerate(rounds):
-        print(f"seed {seed}, round {number}: {changes}")
+        print(f"round {number}: {changes}")
         for change in changes:
             getattr(lab, change)()
         lab.run()
@@ -205,9 +237,11 @@ def try_sequence(tmp_path, seed, rounds):
 
 
 def test_a_sequence_of_all_changes(tmp_path):
+    lab = finished_study(tmp_path, 0)
+    assert [edit for edit in EDITS if is_current_after(edit, lab, tmp_path / edit)] == ["move"]
     chance = random.Random(0)
     edits, runs = chance.sample(EDITS, len(EDITS)), chance.sample(RUNS, len(RUNS))
-    try_sequence(tmp_path, 0, [runs[half::2] + edits[half::2] for half in range(2)])
+    try_sequence(lab, tmp_path, [runs + edits])
 
 
 @pytest.mark.sequences
@@ -221,4 +255,4 @@ def test_random_sequences(tmp_path, seed):
         size = chance.choice([1, 1, 2, 3])
         rounds.append(changes[:size])
         del changes[:size]
-    try_sequence(tmp_path, seed, rounds)
+    try_sequence(finished_study(tmp_path, seed), tmp_path, rounds)

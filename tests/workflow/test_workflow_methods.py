@@ -1,5 +1,6 @@
 """The targets `demo`, `compare` and `network`, on two short simulated nights."""
 
+import contextlib
 import shutil
 
 import nbformat
@@ -7,11 +8,16 @@ import networkx as nx
 import pandas as pd
 import pytest
 import surface
-from helpers import RELEASES, configure, jobs, released, snakemake
+from helpers import QUIET, RELEASES, ROOT, configure, released, snakemake
 
-from tdsflow import estimate_coupling, read_artefact, read_hypnogram
+from tdsflow import InputError, estimate_coupling, read_artefact, read_hypnogram
 from tdsflow.network.measures import MEASURES
 from tdsflow.network.thresholds import THRESHOLDS
+from tdsflow.study.currency.ledger import Ledger
+from tdsflow.study.jobs import Job
+from tdsflow.study.plan import Plan
+from tdsflow.study.steps.perform import perform
+from tdsflow.study.tasks.task_registry import task_of
 
 SETTINGS = {
     "demo": {"subjects": 1, "nights": 2, "hours": 1.5},
@@ -108,11 +114,23 @@ def test_released_notebooks_run(demo, release, name):
     assert "<table>" in "".join(eval(code, names) for code in others[1:])
 
 
-def test_the_network_of_another_method_under_every_threshold(demo):
-    folder, target = demo.parents[1], "results/demo/recordings/sim1-night2/network.nc"
+@pytest.mark.filterwarnings(QUIET)
+def test_the_network_of_another_method_under_every_threshold(demo, tmp_path):
+    folder = shutil.copytree(demo.parents[1], tmp_path / "copy")
     network = {"method": "correlation", "level": 0.3, "thresholds": list(THRESHOLDS)}
     configure(folder, **SETTINGS | {"network": network, "significance": {"surrogates": 19}})
-    assert jobs(snakemake(folder, target)) == {"network_night": 1}
-    assert read_artefact(folder / target)["kept"].shape == (9, 5, 9, 9)
-    configure(folder, network={"clustering": "k-means"})
-    assert "Did you mean 'kmeans'" in snakemake(folder, "network", "--dry-run", fails=True)
+    job = Job("network_night", "demo", "sim1-night2")
+    with contextlib.chdir(folder):
+        ledger = Ledger(plan := Plan({}, ROOT))
+        assert not ledger.is_current(job)
+        for step in ("features", "stability"):
+            assert ledger.is_current(job._replace(step=step))
+        perform(task_of(plan, job))
+        assert read_artefact(f"results/demo/recordings/{job.id}/network.nc")["kept"].shape == (
+            9,
+            5,
+            9,
+            9,
+        )
+        with pytest.raises(InputError, match="Did you mean 'kmeans'"):
+            Plan({"network": {"clustering": "k-means"}}, ROOT)
