@@ -15,7 +15,7 @@ from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.staging import LEFT_OUT, scored_stages, without_events
 from tdsflow.timedelay.lag_zero import at_lag_zero
 
-_DELAYS_AT_ONCE = 2**16  # few enough to stay in the processor's cache
+_DELAYS_AT_ONCE = 2**18
 
 
 def _agreement(delays: Array, size: int, tolerance: float) -> Array:
