@@ -238,10 +238,10 @@ def test_ranges_must_rise(given):
 
 
 def stage_run(folder, montage, **source):
-    night = Night(folder, Choices(source=Source(**source), montage=montage), 1)
+    night = Night(folder, Choices(source=Source(**source), montage=montage, formats=["png"]), 1)
     with already_warned():
         find_features.run(night)
-        describe_nodes.run(night, DescriptorOptions(measures=["hrv_time", *MEASURES]), folder / "d")
+        describe_nodes.run(night, DescriptorOptions(measures=["hrv_time", *MEASURES]))
     return read_csv(folder / "descriptors.csv").set_index("descriptor")["value"]
 
 
@@ -250,7 +250,7 @@ def test_a_row_without_breathing_is_passed_over(tmp_path):
     found = stage_run(tmp_path, None, beats=str(tmp_path / "beats.txt"))
     assert "mean_nn" in found
     assert "rsa_amplitude" not in found
-    assert list((tmp_path / "d").iterdir()) == []
+    assert list((tmp_path / "descriptors").iterdir()) == []
 
 
 def test_real_sinus_arrhythmia_is_near_neurokits(data, tmp_path):
@@ -264,4 +264,4 @@ def test_real_sinus_arrhythmia_is_near_neurokits(data, tmp_path):
         peaks["ECG_Rate"] = neurokit2.signal_rate(info, 100, len(signals))
         theirs = neurokit2.hrv_rsa(peaks, neurokit2.rsp_process(signals["RSP"], 100)[0], info, 100)
     assert ours["rsa_peak_to_trough"] == pytest.approx(theirs["RSA_P2T_Mean"], rel=0.1)
-    assert (tmp_path / "d" / "synchrogram.png").is_file()
+    assert (tmp_path / "descriptors" / "synchrogram.png").is_file()
