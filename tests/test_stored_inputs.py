@@ -38,6 +38,7 @@ CALLS = {
     "plot_temporal_orders": ({}, {"orders"}),
     "network_measures": ({"measures": ["link_count"], "distances": []}, WEIGHTS),
     "network_graph": ({"stage": "all"}, WEIGHTS),
+    "link_table": ({}, WEIGHTS),
     "network_dynamics": ({"states": [2]}, NIGHT | {"sliding"}),
     "plot_dynamics": ({}, {"network", "dynamics"}),
     "plot_matrix": ({"stages": "all"}, STRENGTHS),
