@@ -69,6 +69,11 @@ def frame_rate(path: Path) -> float:
     return float(_parts(path)[0]["rate"] or _DEFAULT_RATE)
 
 
+def record_seconds(path: Path) -> float | None:
+    """The length of the record, if its header states one."""
+    return int(_parts(path)[0]["frames"] or 0) / frame_rate(path) or None
+
+
 def _parts(path: Path) -> tuple[re.Match[str], list[str], list[str]]:
     """The record line, the lines after it, and the comments."""
     content = document(path).read_bytes().splitlines()

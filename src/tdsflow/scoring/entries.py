@@ -6,6 +6,8 @@ from typing import NamedTuple
 from tdsflow.errors import InputError
 from tdsflow.scoring.clock import Clock
 
+Lines = list[tuple[int, str]]  # of a text file, with their numbers; none is blank
+
 
 class Entry(NamedTuple):
     """One row or annotation. Entries without onsets are consecutive epochs."""

@@ -11,13 +11,16 @@ import numpy as np
 from tdsflow.core.files import PathLike, readable, reading
 from tdsflow.core.limits import MAX_DAYS, MAX_STAGES, check_limit
 from tdsflow.errors import InputError, already_warned, warn
+from tdsflow.recordings.companions import is_wfdb_annotations
 from tdsflow.recordings.edf_header import is_edf
 from tdsflow.scoring.clock import DAY
 from tdsflow.scoring.entries import Choice, Scoring, UnsaidError
 from tdsflow.scoring.events.event_lists import Events, events_of
 from tdsflow.scoring.events.sorting import stages_and_events
-from tdsflow.scoring.formats.annotations import edf_scoring, wfdb_scoring
+from tdsflow.scoring.formats.annotations import edf_scoring
 from tdsflow.scoring.formats.exports import export_scoring, refined
+from tdsflow.scoring.formats.json_lists import json_scoring
+from tdsflow.scoring.formats.wfdb_notes import wfdb_scoring
 from tdsflow.scoring.formats.xml_files import is_xml, xml_scoring
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.intervals import intervals_of
@@ -81,17 +84,19 @@ def _read_file(source: PathLike, choice: Choice, name: str) -> Scoring:
     if is_edf(readable(source)):
         return edf_scoring(Path(source))
     path = document(source)
-    if path.suffix.lower() == ".st":
+    if is_wfdb_annotations(path):
         return wfdb_scoring(path)
     if is_xml(path):
         return xml_scoring(path, choice)
     with path.open("rb") as file:
         is_workbook = file.read(2) == b"PK"
-    if not is_workbook and (scoring := export_scoring(path, choice)):
+    if not is_workbook and (scoring := json_scoring(path, choice) or export_scoring(path, choice)):
         return scoring
     repairs: list[str] = []
     rows = list(read_rows(path, repairs))
     scoring = refined(table_scoring(rows, choice, name), [",".join(row.cells) for row in rows[:3]])
+    if path.suffix.lower() == ".eannot":  # Luna's L is an epoch with the lights on
+        scoring.entries = [e._replace(label="?") if e.label == "L" else e for e in scoring.entries]
     return replace(scoring, repairs=repairs + scoring.repairs)
 
 

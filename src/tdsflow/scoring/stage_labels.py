@@ -18,7 +18,8 @@ Coding = str | Mapping[str, str] | Mapping[int, str] | Mapping[str | int, str] |
 
 CODINGS: dict[str, dict[int, str]] = {
     "ucddb": dict(enumerate(("wake", "rem", "N1", "N2", "N3", "N4", ARTEFACT, UNSCORED, UNSCORED))),
-    "nsrr": dict(enumerate(("wake", "N1", "N2", "N3", "N4", "rem", ARTEFACT))) | {9: UNSCORED},
+    "nsrr": dict(enumerate(("wake", "N1", "N2", "N3", "N4", "rem", ARTEFACT)))
+    | {9: UNSCORED, 10: ARTEFACT},
     "yasa": dict(enumerate((UNSCORED, ARTEFACT, "wake", "N1", "N2", "N3", "rem"), -2)),
     "dreams": dict(enumerate((UNSCORED, UNSCORED, "N4", "N3", "N2", "N1", "rem", "wake"), -2)),
 }

@@ -13,10 +13,16 @@ from tdsflow.errors import InputError
 from tdsflow.scoring.clock import DAY, Clock
 from tdsflow.text.cells import MISSING, decimal_mark, to_number
 
+_ZONE = r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?:[+-]\d\d:?\d\d|\+\d\d))?"
 _STAMP = re.compile(
     r"(?:(?P<date>.{0,30}?\d)[T\s,_-]+)?"
     r"(?P<hours>\d{1,3})(?P<mark>[:.])(?P<minutes>[0-5]\d)(?P=mark)(?P<seconds>[0-5]\d)"
-    r"(?:[.,:](?P<fraction>\d+))?\s*(?:(?P<half>[ap])\.? ?m\.?)?\s*(?P<zone>Z|[+-]\d\d:?\d\d)?",
+    r"(?:[.,:](?P<fraction>\d+))?\s*(?:(?P<half>[ap])\.? ?m\.?)?\s*" + _ZONE,
+    re.I,
+)
+_TO_THE_MINUTE = re.compile(
+    r"(?:(?P<date>\d[\d./-]{4,8}\d)[T\s,_]+)?(?P<hours>\d{1,3}):(?P<minutes>[0-5]\d)"
+    r"\s*(?:(?P<half>[ap])\.? ?m\.?)?\s*" + _ZONE,
     re.I,
 )
 _NO_DATE = date(1970, 1, 1)  # how MNE and pandas write times that count from the start
@@ -30,22 +36,22 @@ class Stamp(NamedTuple):
     date: str
     has_half: bool  # AM or PM
     zone: str
+    has_seconds: bool
 
 
 def stamp_of(cell: str) -> Stamp | None:
-    """None unless the cell ends in hours, minutes and seconds."""
-    found = _STAMP.fullmatch(cell.strip())
+    """None unless the cell ends in hours and minutes, with or without seconds."""
+    exact = _STAMP.fullmatch(cell.strip())
+    found = exact or _TO_THE_MINUTE.fullmatch(cell.strip())
     if not found:
         return None
     hours, half = int(found["hours"]), (found["half"] or "").lower()
     if half and hours <= 12:
         hours = hours % 12 + (12 if half == "p" else 0)
-    seconds = (
-        hours * 3600
-        + int(found["minutes"]) * 60
-        + float(f"{found['seconds']}.{found['fraction'] or 0}")
-    )
-    return Stamp(seconds, found["date"] or "", bool(half), found["zone"] or "")
+    seconds = hours * 3600.0 + int(found["minutes"]) * 60
+    if exact:
+        seconds += float(f"{exact['seconds']}.{exact['fraction'] or 0}")
+    return Stamp(seconds, found["date"] or "", bool(half), found["zone"] or "", bool(exact))
 
 
 def moment_of(cell: str) -> datetime | None:
@@ -91,6 +97,8 @@ def read_clock(
         stamps.append(stamp)
     written = np.array([stamp.seconds for stamp in stamps])
     steps = np.diff(written, prepend=written[0])
+    if not any(stamp.has_seconds for stamp in stamps):
+        _check_minutes(stamps, source)
     if written.max() >= DAY + 3600 or _day(stamps[0].date, True) == _NO_DATE:
         days = [((_day(stamp.date, True) or _NO_DATE) - _NO_DATE).days for stamp in stamps]
         return (written + DAY * np.array(days)).tolist(), None
@@ -107,6 +115,20 @@ def read_clock(
     certain = bool(dates) or has_half or (times != written).any()
     clock = Clock("wall" if certain else "either", float(written[earliest] % DAY), dates)
     return (times - times[earliest]).tolist(), clock
+
+
+def _check_minutes(stamps: list[Stamp], source: str) -> None:
+    """Times such as 22:30 must be hours and minutes, and fine enough to tell the rows apart."""
+    written = np.array([stamp.seconds for stamp in stamps])
+    remedy = "Write its times as hh:mm:ss, or in seconds"
+    if len(written) > 3 and (np.diff(written) == 0).mean() > 0.3:
+        raise InputError(source, "its times have lost their seconds, so rows share one", remedy)
+    if any(stamp.date or stamp.has_half or stamp.zone for stamp in stamps):
+        return
+    in_half_hours = len(written) > 1 and (written % 1800 == 0).all() and written[0] < 4 * 3600
+    if written.max() >= DAY + 3600 or written[0] == 0 or in_half_hours:
+        cause = "its times may be hours and minutes, or minutes and seconds"
+        raise InputError(source, cause, remedy)
 
 
 def _dated(undated: np.ndarray, stamps: list[Stamp]) -> tuple[np.ndarray, tuple[date, ...]]:
@@ -148,7 +170,9 @@ def _day(text: str, day_first: bool) -> date | None:
 
 def _zone_seconds(zone: str) -> float:
     digits = re.sub(r"\D", "", zone) or "0000"
-    return (-1 if zone.startswith("-") else 1) * (int(digits[:2]) * 3600 + int(digits[2:]) * 60)
+    return (-1 if zone.startswith("-") else 1) * (
+        int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60
+    )
 
 
 def clock_durations(

@@ -1,4 +1,4 @@
-"""Scoring among annotations: of EDF+ and WFDB files, and of MNE."""
+"""Scoring among annotations: of EDF+ files, and of MNE."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -7,7 +7,6 @@ from typing import Protocol, runtime_checkable
 
 from tdsflow.recordings.edf import first_sample_clock, read_annotations
 from tdsflow.recordings.edf_header import read_header
-from tdsflow.recordings.wfdb_annotations import read_wfdb_annotations
 from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.entries import Entry, Scoring
 
@@ -49,17 +48,3 @@ def mne_scoring(annotations: Annotations) -> Scoring:
     start = annotations.orig_time
     clock = Clock.of_start(start, "inside") if start else None
     return Scoring("MNE annotations", _entries(notes), mixed=True, clock=clock)
-
-
-def wfdb_scoring(path: Path) -> Scoring:
-    """A .st file, whose notes start with the stage and may go on with events or a duration."""
-    notes = read_wfdb_annotations(path)
-    found = []
-    for sample, note in zip(notes.samples, notes.notes, strict=True):
-        words = note.split()
-        if not words or note.startswith("#"):
-            continue
-        onset = 0.0 if sample <= 1 else sample / notes.rate  # WFDB cannot annotate sample 0
-        duration = float(words[1]) if len(words) > 1 and words[1].isdecimal() else None
-        found.append((onset, duration, f"S{words[0]}" if words[0] in list("1234") else words[0]))
-    return Scoring("WFDB annotations", _entries(found), mixed=True)

@@ -1,7 +1,6 @@
-"""Text exports that are known by their signature: RemLogic, Domino, Noxturnal, Luna and others."""
+"""Text exports that are known by their signature: RemLogic, Domino, Noxturnal and others."""
 
 import itertools
-import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,15 +8,15 @@ from pathlib import Path
 
 from tdsflow.errors import InputError
 from tdsflow.scoring.clock import Clock
-from tdsflow.scoring.entries import Choice, Entry, Scoring
+from tdsflow.scoring.entries import Choice, Lines, Scoring
+from tdsflow.scoring.formats.luna import LUNA_HEADER, luna_scoring
+from tdsflow.scoring.formats.wfdb_notes import RDANN_ROW, rdann_scoring
 from tdsflow.scoring.roles import Table, stage_column
 from tdsflow.scoring.scoring_columns import Column
 from tdsflow.scoring.scoring_table import scoring_of
-from tdsflow.scoring.times import moment_of, read_clock, read_seconds, stamp_of, unreadable
+from tdsflow.scoring.times import moment_of
 from tdsflow.text.decoding import read_lines
 
-Lines = list[tuple[int, str]]  # with their numbers; none is blank
-_LUNA_HEADER = re.compile(r"class\s+(instance\s+(channel\s+)?)?start\s+stop(\s+meta)?")
 _RESPIRATORY = re.compile(r"(\d+:\d\d:\d\d)\s+(\D+?)\s+(\d+(?:\.\d+)?)(\s.*)?")
 _RANGE = re.compile(
     r"(.*?\d\d[:.]\d\d[:.]\d\d[\d.,]*(?: ?[AP]M)?) ?- ?(.*\d\d[:.]\d\d[:.]\d\d.*)", re.I
@@ -107,77 +106,6 @@ def _visbrain(lines: Lines, choice: Choice, source: str) -> Scoring:
     return replace(scoring, format="Visbrain text")
 
 
-def _luna(lines: Lines, choice: Choice, source: str) -> Scoring:
-    """Rows of class, perhaps instance and channel, start and stop."""
-    rows = []
-    for number, text in lines:
-        if text.startswith("#") or _LUNA_HEADER.fullmatch(text.strip()):
-            continue
-        cells = [cell.strip() for cell in text.strip().split("\t" if "\t" in text else None)]
-        if len(cells) < 3:
-            raise InputError(
-                source, f"line {number} has under three cells", "Give class, start, stop"
-            )
-        start, stop = cells[3:5] if len(cells) >= 5 else cells[-2:]
-        by_instance = len(cells) > 3 and re.fullmatch(r"(?i)sleep_?stage", cells[0])
-        label = cells[1] if by_instance else cells[0]
-        rows.append(("?" if label == "L" else label, f"line {number}", start, stop))  # L: lights on
-    if not rows:
-        return Scoring("Luna .annot", [])
-    onsets, clock = _luna_onsets(rows, source)
-    entries = []
-    for i, (label, place, start, stop) in enumerate(rows):
-        following = onsets[i + 1] if i + 1 < len(rows) else math.nan
-        duration = _luna_duration(start, stop, following - onsets[i], place, source)
-        entries.append(Entry(label, place, onsets[i], None if math.isnan(duration) else duration))
-    return Scoring("Luna .annot", entries, "class, start and stop", mixed=True, clock=clock)
-
-
-def _luna_onsets(
-    rows: list[tuple[str, str, str, str]], source: str
-) -> tuple[list[float], Clock | None]:
-    starts, places = [row[2] for row in rows], [row[1] for row in rows]
-    by_clock = [stamp_of(start) is not None for start in starts]
-    if not any(by_clock):
-        return [_luna_span(start, place, source)[0] for _, place, start, _ in rows], None
-    if not all(by_clock):
-        cause = (
-            f"{places[by_clock.index(False)]} counts from the start, and other lines by the clock"
-        )
-        raise InputError(source, cause, "Write it anew with Luna's WRITE-ANNOTS")
-    onsets, clock = read_clock(starts, places, source)
-    return onsets, clock and replace(clock, kind="wall")
-
-
-def _luna_span(cell: str, place: str, source: str) -> tuple[float, float]:
-    """Start and end of an epoch, such as e:2:20. Seconds and 0+hh:mm:ss are both at once."""
-    if epoch := re.fullmatch(r"e:(\d+)(?::(\d+\.?\d*))?(?::(\d+\.?\d*))?", cell):
-        length = float(epoch[2] or 30)
-        start = (int(epoch[1]) - 1) * float(epoch[3] or length)
-        return start, start + length
-    if cell.startswith("0+") and (stamp := stamp_of(cell[2:])):
-        return stamp.seconds, stamp.seconds
-    (seconds,) = read_seconds([cell], [place], "time", source)
-    return seconds, seconds
-
-
-def _luna_duration(start: str, stop: str, to_next: float, place: str, source: str) -> float:
-    if stop == "...":
-        return to_next
-    if stop.startswith("+"):
-        return _luna_span(stop[1:], place, source)[1]
-    first, last = stamp_of(start), stamp_of(stop)
-    if first and last:
-        return round((last.seconds - first.seconds) % 86_400, 6)
-    if stop == ".":
-        stop = start
-    if first or last:
-        if stop != start:
-            raise unreadable(source, place, stop, "end")
-        return 0
-    return _luna_span(stop, place, source)[1] - _luna_span(start, place, source)[0]
-
-
 # What the first lines of each format match, and its reader.
 _FORMATS: list[tuple[str, Callable[[Lines, Choice, str], Scoring]]] = [
     (r"\A\W*(RemLogic|Embla|Somnologica)\b.*Export", _remlogic),
@@ -185,7 +113,8 @@ _FORMATS: list[tuple[str, Callable[[Lines, Choice, str], Scoring]]] = [
     (r"\ASignal ID:|\AStart Time:.*\n(.*\n){0,6}[^;\n]*\d\d:\d\d:\d\d,\d+;", _domino),
     (r"\A\s*Respiratory Event List\s*\n.*Desaturation", _respiratory),
     (r"\A\*(Duration_sec|Datafile)\s", _visbrain),
-    (rf"^{_LUNA_HEADER.pattern}\s*$", _luna),
+    (rf"^{LUNA_HEADER.pattern}\s*$", luna_scoring),
+    (RDANN_ROW.pattern, rdann_scoring),
 ]
 
 
@@ -196,7 +125,7 @@ def export_scoring(path: Path, choice: Choice) -> Scoring | None:
     head = "\n".join(text[:500] for _, text in lines[:200])
     readers = [reader for pattern, reader in _FORMATS if re.search(pattern, head, re.M)]
     if path.suffix.lower() == ".annot":
-        readers.append(_luna)
+        readers.append(luna_scoring)
     if not readers:
         return None
     scoring = readers[0](lines, choice, str(path))
