@@ -131,6 +131,8 @@ def test_the_other_taper_is_recomputed_and_other_features_are_refused(night, tmp
     assert "simulated" in study._repr_html_()
     with pytest.raises(InputError, match=r"feature_step would change the features.*run the study"):
         study.recompute(feature_step=2)
+    with pytest.raises(InputError, match="ours is 'window'"):
+        study.recompute(wl_xcc=40)
     with pytest.raises(InputError, match="the preset tdspy, by its mask"):
         study.recompute(preset="tdspy")
     hann, plain = study.links(), study.recompute(taper="none").recompute(window=40).links()

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -17,6 +18,47 @@ from pydantic import (
 from tdsflow.errors import InputError, suggest
 
 Texts = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+
+# The names that the paper, TDSpy and the MATLAB code before it have for our parameters.
+TDSPY_NAMES = {
+    "wl_sfe": "feature_window",
+    "ws_sfe": "feature_step",
+    "bandlimits": "bands",
+    "wl_xcc": "window",
+    "ws_xcc": "step",
+    "wl_tds": "stability_window",
+    "ws_tds": "stability_step",
+    "td_tds": "tolerance",
+    "mld_tds": "tolerance",
+    "mld": "tolerance",
+    "tr_tds": "min_fraction",
+    "mlf_tds": "min_fraction",
+    "mlf": "min_fraction",
+}
+_RATE = "'rate', which is given with the data and is not one of the parameters"
+_TDSPY_OTHERS = {  # those that are not simply one parameter of ours
+    "wl": "'feature_window', 'window' or 'stability_window', for features, delays or verdicts",
+    "ws": "'feature_step', 'step' or 'stability_step', for features, delays or verdicts",
+    "sf": _RATE,
+    "data_dict_sampling_rate": _RATE,
+    "endrecord": "'duration', which counts seconds and not records",
+    "startrecord": "none, since tdsflow starts at the first record; 'duration' sets the end",
+}
+
+
+def _remedy(key: object, known: Collection[str]) -> str:
+    """For an unknown key: our name for it if it is one of TDSpy's, or else the nearest one."""
+    name = str(key).casefold()
+    if name in _TDSPY_OTHERS:
+        return f"That is TDSpy's name, and ours is {_TDSPY_OTHERS[name]}"
+    if name not in TDSPY_NAMES:
+        return suggest(key, known)
+    answer = f"That is TDSpy's name, and ours is '{TDSPY_NAMES[name]}'"
+    if TDSPY_NAMES[name] in known:
+        return answer
+    if "parameters" in known:
+        return f"{answer}. Put it under 'parameters:'"
+    return f"{answer}, which cannot be set here. {suggest(key, known)}"
 
 
 class Closed(BaseModel):
@@ -37,7 +79,7 @@ class Closed(BaseModel):
             return data
         for key in data:
             if key not in cls.model_fields:
-                raise InputError("", f"unknown key '{key}'", suggest(key, cls.model_fields))
+                raise InputError("", f"unknown key '{key}'", _remedy(key, cls.model_fields))
         return data
 
     @classmethod
