@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.stats
 import statsmodels.api as sm
 from helpers import autoregressive
 from sklearn.preprocessing import minmax_scale
+from tempord import tempord
 
 import tdsflow
 from tdsflow import InputError, temporal_orders
@@ -28,6 +30,57 @@ def test_the_map_and_the_sign_of_the_causal_vector(rng, kernel, scaling):
     assert (orders["mean"], orders["sd"]) == pytest.approx((-0.4, 0))
     expected = FITS[kernel](SCALED[scaling](rr[100:350]), SCALED[scaling](volume[150:400]))
     assert orders["fit"].sel(time=9, shift=2) == pytest.approx(expected, abs=1e-9)
+
+
+def assert_like_tempord(signals, kernel, scaling, threshold=None):
+    """At 25 Hz, in segments of 250 samples."""
+    options = {"kernel": kernel, "scaling": scaling, "step": 1, "shift_step": 0.08}
+    ours = temporal_orders(signals, rate=25, threshold=threshold, **options)
+    # tempord sums the distances where we average them, and its z-scores divide by n - 1.
+    factor = 1 if kernel == "linear" else 250 * (np.sqrt(249 / 250) if scaling == "gaussian" else 1)
+    (theirs,) = tempord(
+        signals,
+        "LM" if kernel == "linear" else "TD",
+        "raw",
+        thr=-1 if threshold is None else threshold * factor,
+        scaling=list(SCALED).index(scaling),
+        sig_length=10,
+        max_shift_seconds=(-2, 2),
+        fs=25,
+        point_time_res=25,
+        shift_time_res=2,
+        make_figure=False,
+        td_type="manhattan",
+    ).values()
+    np.testing.assert_allclose(ours["time"] * 25, theirs["Tempord"].columns)
+    np.testing.assert_allclose(ours["shift"] * 25, theirs["Tempord"].index)
+    np.testing.assert_allclose(ours["fit"] * factor, theirs["Tempord"].T, rtol=1e-12, atol=1e-12)
+    np.testing.assert_allclose(ours["causal_vector"] * 25, theirs["Best"]["Best"])
+    return ours
+
+
+@pytest.mark.parametrize(
+    ("kernel", "scaling", "threshold"),
+    [
+        ("linear", "gaussian", 0.9),
+        ("manhattan", "gaussian", 0.25),
+        ("manhattan", "uniform", 0.07),
+        ("manhattan", "none", 0.5),
+    ],
+)
+def test_the_map_and_the_causal_vector_are_those_of_tempord(rng, kernel, scaling, threshold):
+    rr = autoregressive(rng, 800, 0.9)
+    volume = np.roll(rr, -10) + np.linspace(0, 1.5, 800) * rng.standard_normal(800)
+    ours = assert_like_tempord(pd.DataFrame({"RR": rr, "V": volume}), kernel, scaling, threshold)
+    assert 0 < ours["causal_vector"].isnull().mean() < 1
+
+
+@pytest.mark.filterwarnings("ignore:.*may lie beyond")
+def test_a_real_tachogram_and_breathing_give_the_map_of_tempord(data):
+    path = data / "cardiorespiratory" / "bio_resting_8min_100hz.csv"
+    values = tdsflow.tachogram(path, "ECG", "RSP", rate=100)["value"].values[:, 1000:2000]
+    for kernel in ("linear", "manhattan"):
+        assert_like_tempord(pd.DataFrame({"RR": values[0], "RSP": values[1]}), kernel, "gaussian")
 
 
 @pytest.mark.parametrize(("kernel", "threshold"), [("linear", 1 - 1e-9), ("manhattan", 1e-9)])
