@@ -11,32 +11,47 @@ import tdsflow
 from benchmarks.measure import Row, best_seconds, process
 
 _MONTAGE = Path(__file__).parents[1] / "config" / "montages" / "listing1.yaml"
-_OURS = """
-import sys, tdsflow
-features = tdsflow.extract_features(sys.argv[1], sys.argv[3], preset="tdspy", duration=16000)
-result = tdsflow.tds(features, tdsflow.read_hypnogram(sys.argv[2], "ucddb"), preset="tdspy")
-result["stable"].values.astype(float).tofile(sys.argv[1] + ".ours")
+_OUR_FUNCTIONS = """
+from tdsflow.tdspy import plot_TDS, read_all_EDF_channels, sn_getEEGBandPower, sn_getVariance
+from tdsflow.tdspy import sn_TDS_no_feature_extraction
 """
-# The calls that Listing 1 makes, up to the verdicts.
-_THEIRS = """
-import sys
+IMPORTS = {
+    "TDSpy": """
 import neurokit2 as nk
 from TDSpy.feature_extraction.sn_getEEGBandPower import sn_getEEGBandPower
 from TDSpy.feature_extraction.sn_getVariance import sn_getVariance
 from TDSpy.sn_TDS import sn_TDS_no_feature_extraction
 from TDSpy.tools.edf_reader import read_all_EDF_channels
+from TDSpy.tools.sn_plotTDS import plot_TDS
+""",
+    "all imports changed": "from tdsflow.tdspy import neurokit as nk" + _OUR_FUNCTIONS,
+    "NeuroKit2's import kept": "import neurokit2 as nk" + _OUR_FUNCTIONS,
+}
+# The calls that Listing 1 makes, up to the matrix of wake. They follow any of those imports.
+LISTING = """
+import numpy as np
 
-raw, hz = read_all_EDF_channels(sys.argv[1], startrecord=0, endrecord=16000)
-rates = {
-    "ECG": nk.ecg_process(raw["ECG"], sampling_rate=hz["ECG"])[0]["ECG_Rate"],
-    "Flow": nk.rsp_rate(raw["Flow"], sampling_rate=8, method="trough"),
-}
-nodes = {
-    k: nk.signal_resample(v, sampling_rate=hz[k], desired_sampling_rate=1) for k, v in rates.items()
-}
-nodes |= {k: sn_getVariance(raw[k], sf=hz[k]) for k in ("EMG", "Lefteye")}
-nodes |= dict(zip("dtasb", sn_getEEGBandPower(raw["C3A2"], sf=hz["C3A2"])[0].T))
-sn_TDS_no_feature_extraction(data_dict=nodes)[0].astype(float).tofile(sys.argv[1] + ".theirs")
+def listing(recording, scoring, seconds):
+    raw, hz = read_all_EDF_channels(recording, startrecord=0, endrecord=seconds)
+    rates = {
+        "ECG": nk.ecg_process(raw["ECG"], sampling_rate=hz["ECG"], method="neurokit")[0].ECG_Rate,
+        "Flow": nk.rsp_rate(raw["Flow"], sampling_rate=8, method="trough"),
+    }
+    nodes = {
+        label: nk.signal_resample(rate, sampling_rate=hz[label], desired_sampling_rate=1)
+        for label, rate in rates.items()
+    }
+    nodes |= {label: sn_getVariance(raw[label], sf=hz[label]) for label in ("EMG", "Lefteye")}
+    edges = np.array([[0.5, 4, 8, 12, 16], [3.5, 7.5, 11.5, 15.5, 19.5]])
+    powers, _ = sn_getEEGBandPower(raw["C3A2"], sf=hz["C3A2"], bandlimits=edges)
+    nodes |= dict(zip("dtasb", powers.T))
+    stable, pairs, _ = sn_TDS_no_feature_extraction(data_dict=nodes)
+    wake = np.flatnonzero(np.loadtxt(scoring)[: -(-seconds // 30)] == 0)[:-1]
+    return stable, plot_TDS(stable[:, wake], pairs, draw=False)
+"""
+_RUN = """
+import sys
+listing(sys.argv[1], sys.argv[2], int(sys.argv[3]))[0].tofile(sys.argv[4])
 """
 
 
@@ -55,16 +70,26 @@ def kernel(folder: Path) -> Iterator[Row]:
     yield Row(work, f"{ours:,.0f}", f"TDSpy {theirs:,.0f}", f"{ratio:,.0f}", "500", ratio >= 500)
 
 
-def listing1(folder: Path) -> Iterator[Row]:
-    """A whole process each, on a simulated file of ucddb002's shape."""
+def listing1(folder: Path, seconds: int = 16_000) -> Iterator[Row]:
+    """One script under three sets of import lines, on a simulated file of ucddb002's shape."""
     files = folder / "listing1.edf", folder / "listing1.txt"
-    tdsflow.simulate_night(22_470 / 3600).write(*files)
-    ours, theirs = min(process(_OURS, *files, _MONTAGE) for _ in range(3)), process(_THEIRS, *files)
-    verdicts = [np.fromfile(f"{files[0]}.{who}") for who in ("ours", "theirs")]
-    np.testing.assert_array_equal(*verdicts, "the two did not do the same work")
-    for a, b, unit, least in zip(ours, theirs, ("s", "MB"), (20, 10), strict=True):
-        work = f"Listing 1, 16,000 s, whole process ({unit})"
-        yield Row(work, f"{a:.1f}", f"TDSpy {b:.1f}", f"{b / a:.0f}", str(least), b / a >= least)
+    tdsflow.simulate_night(22_470 / 16_000 * seconds / 3600).write(*files)
+
+    def run(imports: str) -> tuple[float, float]:
+        return process(IMPORTS[imports] + LISTING + _RUN, *files, seconds, folder / imports)
+
+    theirs = run("TDSpy")
+    for imports, repeats, targets in (
+        ("all imports changed", 3, (20, 10)),
+        ("NeuroKit2's import kept", 1, (None, None)),
+    ):
+        ours = min(run(imports) for _ in range(repeats))
+        verdicts = [np.fromfile(folder / name) for name in (imports, "TDSpy")]
+        np.testing.assert_array_equal(*verdicts, "the two did not do the same work")
+        for a, b, unit, least in zip(ours, theirs, ("s", "MB"), targets, strict=True):
+            work = f"Listing 1, {seconds:,} s, {imports} ({unit})"
+            row = Row(work, f"{a:.1f}", f"TDSpy {b:.1f}", f"{b / a:.1f}")
+            yield row._replace(target=str(least), met=b / a >= least) if least else row
 
 
 def surrogates(folder: Path) -> Iterator[Row]:
