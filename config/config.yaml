@@ -8,6 +8,7 @@ parameters:     # changes to the preset, for example:
 
 recordings: config/recordings.tsv  # the sample sheet of the target study
 montage:                           # for rows that name none; empty means inferred
+event_kinds:                       # for labels of events that count as other: {Unsure: hypopnoea}
 seed: 0
 
 contrasts:  # questions about the sheet's columns, for example:

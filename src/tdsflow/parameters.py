@@ -29,7 +29,8 @@ def _known_kinds(names: list[str]) -> list[str]:
 
 
 EVENT_KINDS = (
-    "apnoea", "hypopnoea", "arousal", "desaturation", "movement", "snore", "artefact", "other",
+    "apnoea", "hypopnoea", "arousal", "rera", "desaturation", "movement", "snore", "artefact",
+    "other",
 )  # fmt: skip
 EventKinds = Annotated[list[str], BeforeValidator(_as_list), AfterValidator(_known_kinds)]
 Band = Annotated[tuple[float, float], AfterValidator(_rising)]

@@ -59,7 +59,9 @@ def small_blocks(monkeypatch):
 def test_every_method_gives_in_blocks_what_it_gives_on_whole_channels(
     series, hypnogram, small_blocks
 ):
-    apnoea = Events(np.array([100.013]), np.array([11.3]), np.array(["apnoea"]), "events")
+    apnoea = Events(
+        np.array([100.013]), np.array([11.3]), np.array(["OA"]), np.array(["apnoea"]), "events"
+    )
     hypnogram, recording = replace(hypnogram, events=(apnoea,)), recording_of(**series)
     result = found(recording, hypnogram, events=["apnoea"], bands=BANDS, pairs=[list(BANDS)])
     methods = {name for name, own in ESTIMATORS.items() if own.takes == "signals"}

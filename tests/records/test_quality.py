@@ -12,6 +12,7 @@ from tdsflow import InputError, read_hypnogram
 from tdsflow.records.quality_tables import sleep_of_nights
 from tdsflow.records.record import Record
 from tdsflow.scoring.events.event_lists import Events, event_variables
+from tdsflow.scoring.events.vocabularies import kind_of
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.statistics import sleep_statistics
 from tdsflow.scoring.stored import stored_hypnogram, with_hypnogram
@@ -34,7 +35,8 @@ def scored(bouts, events=()):
     labels = np.array([stage for stage, minutes in bouts for _ in range(int(2 * minutes))])
     onsets = 30.0 * np.arange(len(labels))
     times, names = np.array([60.0 * e[0] for e in events]), np.array([e[1] for e in events], str)
-    files = (Events(times, np.full(len(times), 12.0), names, "events"),)
+    kinds = np.array([kind_of(name) for name in names], str)
+    files = (Events(times, np.full(len(times), 12.0), names, kinds, "events"),)
     return Hypnogram(onsets, onsets + 30, labels, events=files)
 
 

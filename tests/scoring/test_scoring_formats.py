@@ -243,8 +243,9 @@ def test_a_run_says_what_it_read_and_stores_events_with_no_clock(write, tmp_path
 
 def test_a_doubtful_clock_of_events_is_warned_of(write):
     hypnogram = read_hypnogram(NIGHT, events=write(RESPIRATORY))
-    with pytest.warns(TdsflowWarning, match="anonymised"):
+    with pytest.warns(TdsflowWarning) as caught:
         hypnogram.aligned(datetime(1985, 1, 1), 600)
+    assert "anonymised" in str(caught[0].message)
     with pytest.warns(TdsflowWarning, match="2 of its 2 events lie outside"):
         hypnogram.aligned(START - timedelta(hours=1), 600)
 

@@ -7,7 +7,7 @@ from helpers import QUIET
 
 import tdsflow
 from tdsflow.parameters import EVENT_KINDS, Parameters, resolve
-from tdsflow.scoring.events.event_lists import _KINDS
+from tdsflow.scoring.events.event_words import NOUNS
 from tdsflow.scoring.events.reach import touched
 from tdsflow.scoring.staging import LEFT_OUT
 from tdsflow.timedelay.around_events import event_course, event_strength
@@ -45,7 +45,7 @@ def rows(stability, kinds=("apnoea",)):
 
 
 def test_every_kind_that_is_read_can_be_named():
-    assert set(EVENT_KINDS) == {*_KINDS, "other"}
+    assert set(EVENT_KINDS) == {*NOUNS, "other"}
 
 
 def test_touching_equals_a_search_of_all_pairs(rng):
@@ -85,7 +85,8 @@ def test_the_course_rises_at_the_onset_and_falls_at_the_end(rng):
 
 def test_the_course_keeps_to_the_stage_of_the_onset(rng):
     events = [(N // 2 - 60, 10, "Apnea"), (N + 500, 10, "Apnea")]
-    course = event_course(stability_of(night(rng), scoring(events)), ["apnoea"], 300)
+    with pytest.warns(tdsflow.TdsflowWarning, match="1 of its 2 events lie outside"):
+        course = event_course(stability_of(night(rng), scoring(events)), ["apnoea"], 300)
     assert course.groupby("stage")["time"].max().to_dict() == {"all": 300, "light": 60}
     assert course["n_windows"].max() == 1
 
@@ -162,6 +163,7 @@ def test_another_estimator_leaves_out_the_samples_in_events(rng):
     assert rest["sliding_value"].sel(window=3000).isnull()
 
 
+@pytest.mark.filterwarnings("ignore:.*events lie outside")
 @pytest.mark.parametrize("events", [None, [(100, 10, "Snore")], [(2 * N, 10, "Apnea")]])
 def test_a_scoring_without_such_events_warns_and_changes_nothing(rng, events):
     series, hypnogram = night(rng), scoring(events) if events else None

@@ -901,6 +901,17 @@ properties:
     default: null
     description: The montage for rows of the sheet that name none; by default inferred.
     title: Montage
+  event_kinds:
+    anyOf:
+    - type: string
+    - additionalProperties:
+        type: string
+      type: object
+    - type: 'null'
+    default: null
+    description: 'The kinds of events'' labels, as `{Unsure: hypopnoea}`. A row of the sheet overrules
+      it.'
+    title: Event Kinds
   seed:
     default: 0
     description: For simulation, surrogates, resampling and clustering.

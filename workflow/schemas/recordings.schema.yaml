@@ -40,6 +40,16 @@ properties:
     default: null
     description: Scored events such as apnoeas, if they have a file of their own.
     title: Events
+  event_kinds:
+    anyOf:
+    - type: string
+    - additionalProperties:
+        type: string
+      type: object
+    - type: 'null'
+    default: null
+    description: The kind of event that a label means, as `Unsure=hypopnoea,MJ=movement`.
+    title: Event Kinds
   epoch:
     anyOf:
     - exclusiveMinimum: 0

@@ -18,6 +18,9 @@ _CODING = click.option("--coding", help="ucddb, nsrr, yasa, dreams, or a mapping
 _STAGE_COLUMN = click.option(
     "--stage-column", help="Name or number of the stages' column, as of one scorer."
 )
+_EVENT_KINDS = click.option(
+    "--event-kinds", metavar="LABEL=KIND,...", help="What events' labels mean: Unsure=hypopnoea."
+)
 _RATE = click.option("--rate", type=float, help="Hz, for a table with no time column.")
 
 
@@ -38,6 +41,7 @@ def main(context: click.Context) -> None:
 @_CODING
 @_STAGE_COLUMN
 @click.option("--events", type=_FILE, help="Scored events, if they have a file of their own.")
+@_EVENT_KINDS
 @click.option("--epoch", type=float, help="Seconds for each stage label.  [default: 30]")
 @click.option("--offset", type=float, help="Seconds from the recording's start to the hypnogram's.")
 @click.option("--beats", type=_FILE, help="Beat times in seconds, for the heart rate; may be all.")
@@ -97,6 +101,7 @@ def init(folder: Path) -> None:
     type=click.FloatRange(0, 86_400, min_open=True),
     help="Seconds for each stage label.  [default: 30]",
 )
+@_EVENT_KINDS
 @click.option("--hypnograms", metavar="PATTERN", help="Which to take of several, as '*_AB.txt'.")
 @click.option("--participants", type=Path, metavar="FILE", help="A table with a column of ids.")
 def scan(
@@ -106,13 +111,17 @@ def scan(
     epoch: float | None,
     hypnograms: str | None,
     participants: Path | None,
+    event_kinds: str | None,
 ) -> None:
     """In a study folder: list the recordings of FOLDER in the sheet, and propose a montage."""
     from tdsflow.cli.scan_command import scan_folders
     from tdsflow.study.scan.scanner import Choices
 
     click.echo(
-        scan_folders(folders, Choices(coding, stage_column, epoch, hypnograms, participants))
+        scan_folders(
+            folders,
+            Choices(coding, stage_column, epoch, hypnograms, participants, event_kinds=event_kinds),
+        )
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tdsflow.errors import InputError
+from tdsflow.scoring.events.assignments import assigned_kinds
 from tdsflow.scoring.stage_labels import coding_table
 from tdsflow.study.scan.finding import Notes
 from tdsflow.study.scan.scanner import SHEET, Choices, Outcome, scan
@@ -23,6 +24,7 @@ def scan_folders(folders: Sequence[Path], choices: Choices) -> str:
         raise InputError(Path.cwd(), "it is not a study folder", remedy)
     if choices.coding:
         coding_table(choices.coding, "--coding")
+    assigned_kinds(choices.event_kinds, "--event-kinds")
     content = read_yaml(_CONFIG) if _CONFIG.is_file() and _CONFIG.stat().st_size else None
     config = content if isinstance(content, dict) else {}
     if montage := config.get("montage"):

@@ -16,6 +16,7 @@ from tdsflow.errors import InputError
 from tdsflow.features.dataset import BEAT_TIMES
 from tdsflow.features.taper import taper_of
 from tdsflow.records.record import Record
+from tdsflow.scoring.events.tally import other_labels
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.statistics import sleep_statistics
 from tdsflow.scoring.stored import stored_hypnogram
@@ -89,7 +90,10 @@ def with_signals(record: Record, features: xr.Dataset) -> Record:
 
 def with_sleep(record: Record, hypnogram: Hypnogram | None) -> Record:
     """With the statistics of its sleep, if it has a hypnogram."""
-    return replace(record, sleep=sleep_statistics(hypnogram) if hypnogram else {})
+    if hypnogram is None:
+        return replace(record, sleep={}, other_events={})
+    others = other_labels(hypnogram.events)
+    return replace(record, sleep=sleep_statistics(hypnogram), other_events=others)
 
 
 def _fingerprints(features: xr.Dataset) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tdsflow.records.record import Record
+from tdsflow.scoring.events.tally import commonest
 from tdsflow.scoring.statistics import STATISTICS, event_rate_names
 
 _WHOSE = ["id", "subject", "group"]
@@ -37,7 +38,10 @@ def quality_table(records: Sequence[Record]) -> pd.DataFrame:
 def sleep_table(records: Sequence[Record]) -> pd.DataFrame:
     """A row for each night, which is empty where its scoring defines nothing."""
     about = pd.DataFrame(map(_about, records), columns=[*_WHOSE, *_FATE])
-    return pd.concat([about[_WHOSE], sleep_of_nights(records), about[_FATE]], axis=1)
+    table = pd.concat([about[_WHOSE], sleep_of_nights(records), about[_FATE]], axis=1)
+    if any(record.other_events for record in records):
+        table["other_events"] = [commonest(record.other_events) for record in records]
+    return table
 
 
 def sleep_of_nights(records: Sequence[Record]) -> pd.DataFrame:

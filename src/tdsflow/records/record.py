@@ -61,6 +61,7 @@ class Record:
     beats_alone: bool = False  # it has descriptors, but no links
 
     sleep: Mapping[str, float] = field(default_factory=dict)  # its `sleep_statistics`
+    other_events: Mapping[str, int] = field(default_factory=dict)  # by label, of the kind `other`
 
     # What the rules under `exclude` leave out.
     excluded_nodes: Mapping[str, str] = field(default_factory=dict)  # with the reason for each
@@ -98,6 +99,8 @@ class Record:
             absent += _OF_LINKS
         if not self.valid_share:
             absent += _OF_SIGNALS
+        if not self.other_events:
+            absent.append("other_events")
         if self.beats_alone:
             absent.append("taper")
         if not self.excluded:

@@ -1,6 +1,5 @@
 """A hypnogram: stages over intervals of time."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
@@ -9,8 +8,9 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import warn
-from tdsflow.scoring.clock import SLACK, Clock
+from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.events.event_lists import Events
+from tdsflow.scoring.events.tally import counted, outside_doubt
 from tdsflow.scoring.stage_labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED
 
 _DEEP = {"N3": "deep", "N4": "deep"}
@@ -98,17 +98,22 @@ class Hypnogram:
                 found = own.clock.align(start, own.onsets.max(initial=0), duration, own.name)
                 doubts.append((own.name, found.doubt))
             events.append(own.moved(found.shift) if own.clock else own)
-            onsets, late = events[-1].onsets, np.inf if duration is None else duration + SLACK
-            if own.clock and (outside := ((onsets < -SLACK) | (onsets > late)).sum()):
-                doubt = f"{outside} of its {len(onsets)} events lie outside the recording"
-                doubts.append((own.name, f"{doubt}; check that the clocks of the two agree"))
+            if (doubt := outside_doubt(events[-1], duration)) not in self.repairs:
+                doubts.append((own.name, doubt))
         repairs = tuple(warn(name, doubt) for name, doubt in doubts if doubt)
         return replace(result, events=tuple(events), repairs=self.repairs + repairs)
 
-    def account(self) -> str:
-        """In a line, what was understood of the file. It shows no clock."""
+    def account(self, end: float | None = None) -> str:
+        """In a line, what was understood of the file. It shows no clock.
+
+        With the `end` of its recording, only the stages and events inside that count.
+        """
+        onsets, ends, events = self.onsets, self.ends, self.events
+        if end is not None:
+            onsets, ends = onsets.clip(0, end), ends.clip(0, end)
+            events = tuple(own.inside(end) for own in events)
         seconds = dict.fromkeys([*SLEEP_STAGES, *self.labels.tolist()], 0.0)
-        for label, length in zip(self.labels.tolist(), self.ends - self.onsets, strict=True):
+        for label, length in zip(self.labels.tolist(), ends - onsets, strict=True):
             seconds[label] += length
         minutes = ", ".join(
             f"{stage} {round(own / 60, 1):g}" for stage, own in seconds.items() if own
@@ -117,8 +122,8 @@ class Hypnogram:
             "to be aligned by the clock" if self.needs_clock else f"aligned {self.alignment}"
         )
         parts = [f"read as {self.read_as}", alignment, f"minutes: {minutes}"]
-        if kinds := Counter(kind for own in self.events for kind in own.kinds.tolist()):
-            parts.append("events: " + ", ".join(f"{kind} {n}" for kind, n in kinds.most_common()))
+        if kinds := counted(events):
+            parts.append(f"events: {kinds}")
         if self.notes_left_out:
             parts.append(f"notes left out: {self.notes_left_out}")
         return "; ".join(parts)

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,8 +16,10 @@ from tdsflow.recordings.companions import is_wfdb_annotations
 from tdsflow.recordings.edf_header import is_edf
 from tdsflow.scoring.clock import DAY
 from tdsflow.scoring.entries import Choice, Scoring, UnsaidError
+from tdsflow.scoring.events.assignments import assigned_kinds, label_key
 from tdsflow.scoring.events.event_lists import Events, events_of
 from tdsflow.scoring.events.sorting import stages_and_events
+from tdsflow.scoring.events.vocabularies import own_vocabulary
 from tdsflow.scoring.formats.annotations import edf_scoring
 from tdsflow.scoring.formats.exports import export_scoring, refined
 from tdsflow.scoring.formats.json_lists import json_scoring
@@ -26,7 +29,14 @@ from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.intervals import intervals_of
 from tdsflow.scoring.scoring_in_memory import InMemory, memory_scoring
 from tdsflow.scoring.scoring_table import table_scoring
-from tdsflow.scoring.stage_labels import SLEEP_STAGES, Coding, coding_table, name_stages
+from tdsflow.scoring.stage_labels import (
+    EVENT,
+    SLEEP_STAGES,
+    Coding,
+    coding_table,
+    is_known,
+    name_stages,
+)
 from tdsflow.text.decoding import document
 from tdsflow.text.rows import read_rows
 
@@ -39,6 +49,7 @@ def read_hypnogram(
     offset: float | None = None,
     column: str | int | None = None,
     events: PathLike | InMemory | None = None,
+    event_kinds: str | Mapping[str, str] | None = None,
 ) -> Hypnogram:
     """Read sleep stages, or the conditions of any experiment, and the events scored with them.
 
@@ -52,6 +63,8 @@ def read_hypnogram(
             of day is its first row. By default 0 or, if it has a clock, what the two clocks say.
         column: The name, or number from 1, of the column with the stages, as of one scorer.
         events: Further events, such as apnoeas, from a file or table of their own.
+        event_kinds: The kind of event that a label means, as `{"Unsure": "hypopnoea"}` or
+            `"Unsure=hypopnoea"`. It overrules the vocabularies of `docs/events.md`.
     """
     path = readable(source) if isinstance(source, str | os.PathLike) else None
     name = str(path or "the hypnogram given")
@@ -60,16 +73,18 @@ def read_hypnogram(
     choice = Choice(
         coding_table(coding, name), None if column is None else str(column), epoch, offset
     )
+    assigned = assigned_kinds(event_kinds, name)
     scoring = _read(source, choice, name)
     if column is not None and not scoring.columns:
         raise InputError(name, f"as {scoring.format} it has no columns to choose from", "Name none")
-    hypnogram = replace(_interpreted(scoring, choice, name), file=path)
+    hypnogram = replace(_interpreted(scoring, choice, name, assigned), file=path)
     if offset is not None:
         hypnogram = hypnogram.moved(offset, f"with an offset of {offset:g} s")
     days = max(abs(hypnogram.onsets[0]), abs(hypnogram.ends[-1])) / DAY
     check_limit(name, "days of stages", days, MAX_DAYS, "Give its times and offset in seconds")
     if events is not None:
-        hypnogram = replace(hypnogram, events=(*hypnogram.events, _further_events(events)))
+        further = _further_events(events, assigned)
+        hypnogram = replace(hypnogram, events=(*hypnogram.events, further))
     return hypnogram
 
 
@@ -100,7 +115,9 @@ def _read_file(source: PathLike, choice: Choice, name: str) -> Scoring:
     return replace(scoring, repairs=repairs + scoring.repairs)
 
 
-def _interpreted(scoring: Scoring, choice: Choice, name: str) -> Hypnogram:
+def _interpreted(
+    scoring: Scoring, choice: Choice, name: str, assigned: Mapping[str, str]
+) -> Hypnogram:
     if choice.epoch and scoring.epoch is not None and choice.epoch != scoring.epoch:
         cause = f"it states epochs of {scoring.epoch:g} s, but {choice.epoch:g} s was given"
         raise InputError(name, cause, "Leave out the epoch length")
@@ -110,7 +127,8 @@ def _interpreted(scoring: Scoring, choice: Choice, name: str) -> Hypnogram:
         choice.coding or coding_table(scoring.coding, name),
         choice.epoch or scoring.epoch,
     )
-    entries, others = stages_and_events(scoring, coding, epoch)
+    no_stages = [label for label in _labels_among(scoring, assigned) if not is_known(label, coding)]
+    entries, others = stages_and_events(scoring, coding | _as_events(no_stages), epoch)
     if not entries:
         remedy = "Give the file that holds the scoring; one of events alone goes under `events`"
         raise InputError(name, "no stages were found in it", remedy)
@@ -121,7 +139,7 @@ def _interpreted(scoring: Scoring, choice: Choice, name: str) -> Hypnogram:
     if by_count and len(set(stages)) == len(stages) > 8:
         raise InputError(name, "no label in it occurs twice", "Give one stage for each epoch")
     intervals = intervals_of(entries, stages, epoch, scoring.end, name)
-    events = events_of(others, name)
+    events = events_of(others, name, own_vocabulary(scoring.format, name), assigned)
     return Hypnogram(
         onsets=intervals.onsets,
         ends=intervals.ends,
@@ -138,7 +156,16 @@ def _interpreted(scoring: Scoring, choice: Choice, name: str) -> Hypnogram:
     )
 
 
-def _further_events(source: PathLike | InMemory) -> Events:
+def _labels_among(scoring: Scoring, assigned: Mapping[str, str]) -> list[str]:
+    return [own for own in {entry.label for entry in scoring.entries} if label_key(own) in assigned]
+
+
+def _as_events(labels: list[str]) -> dict[str, str]:
+    """The coding under which the labels are no stages."""
+    return coding_table(dict.fromkeys(labels, EVENT), "event_kinds")
+
+
+def _further_events(source: PathLike | InMemory, assigned: Mapping[str, str]) -> Events:
     """Stages in such a file are passed over."""
     name = str(source) if isinstance(source, str | os.PathLike) else "the events given"
     scoring = replace(_read(source, Choice({}, events=True), name), sleep_only=True)
@@ -146,7 +173,8 @@ def _further_events(source: PathLike | InMemory) -> Events:
         raise InputError(name, "its events have no onsets", "Give onset, duration and event")
     for repair in scoring.repairs:
         warn(name, repair)
-    events = events_of(stages_and_events(scoring, {}, None)[1], name, scoring.clock)
+    _, entries = stages_and_events(scoring, _as_events(_labels_among(scoring, assigned)), None)
+    events = events_of(entries, name, own_vocabulary(scoring.format, name), assigned, scoring.clock)
     days = np.abs(events.onsets).max(initial=0) / DAY
     check_limit(name, "days of events", days, MAX_DAYS, "Give its times in seconds")
     return events
@@ -161,24 +189,28 @@ class Survey(NamedTuple):
     question: str
 
 
-def survey(path: PathLike, coding: Coding = None, column: str | None = None) -> Survey:
+def survey(
+    path: PathLike, coding: Coding = None, column: str | None = None, event_kinds: str | None = None
+) -> Survey:
     """Try a file as sleep stages, and as events. Whatever is neither gives no error."""
     with already_warned():
         try:
-            found = read_hypnogram(path, coding, column=column)
+            found = read_hypnogram(path, coding, column=column, event_kinds=event_kinds)
         except UnsaidError as error:
             return Survey(True, False, None, f"{error.cause}. {error.remedy}")
         except InputError:
-            return Survey(False, _has_events(path), None, "")
+            return Survey(False, _has_events(path, event_kinds), None, "")
         if not set(found.labels.tolist()) & set(SLEEP_STAGES):
-            return Survey(False, _has_events(path), None, "")
+            return Survey(False, _has_events(path, event_kinds), None, "")
     return Survey(
         True, len(found.events[0].onsets) > 0, float(found.ends[-1] - found.onsets[0]), ""
     )
 
 
-def _has_events(path: PathLike) -> bool:
+def _has_events(path: PathLike, event_kinds: str | None) -> bool:
     try:
-        return bool((_further_events(path).kinds != "other").any())
+        return bool(
+            (_further_events(path, assigned_kinds(event_kinds, path)).kinds != "other").any()
+        )
     except InputError:
         return False

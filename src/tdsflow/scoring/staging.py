@@ -13,6 +13,8 @@ from tdsflow.errors import InputError, warn
 from tdsflow.parameters import Parameters
 from tdsflow.scoring.clock import SLACK
 from tdsflow.scoring.events.reach import touched, verdict_reach
+from tdsflow.scoring.events.tally import HOW_TO_ASSIGN, commonest, other_labels
+from tdsflow.scoring.events.vocabularies import is_understood
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stage_labels import UNSCORED
 
@@ -118,16 +120,22 @@ def without_events(
         for stage, own in zip(staging.stages, staging.members, strict=True)
         if own.any() and left_out[own].all()
     ]
+    texts = []
     if not left_out.any():
-        text = (
+        texts.append(
             f"leave_out_events leaves nothing out, since no {named} is scored within the "
             "recording. If it has any, give their file with the hypnogram, as `events`"
         )
     elif emptied:
-        text = f"leaving out each {named} leaves nothing of the stage {', '.join(emptied)}"
-    else:
-        return result
-    return replace(result, warnings=[*staging.warnings, warn(source, text)])
+        texts.append(f"leaving out each {named} leaves nothing of the stage {', '.join(emptied)}")
+    others = other_labels([events.inside(reach[1].max(initial=0)) for events in scored])
+    unknown = {label: count for label, count in others.items() if not is_understood(label)}
+    if unknown and "other" not in kinds:
+        texts.append(
+            f"leave_out_events keeps the events whose labels it does not know, which have the kind "
+            f"other: {commonest(unknown)}. {HOW_TO_ASSIGN}"
+        )
+    return replace(result, warnings=[*staging.warnings, *(warn(source, text) for text in texts)])
 
 
 def _without_last_epochs(hypnogram: Hypnogram, end: float, grouping: str) -> Hypnogram:

@@ -120,6 +120,8 @@ def _event_rates(hypnogram: Hypnogram, hours: float) -> dict[str, float]:
     kinds = events["event_kind"].values
     starts = events["event_onset"].values
     stops = starts + events["event_duration"].values
+    if not ((stops >= hypnogram.onsets[0]) & (starts < hypnogram.ends[-1])).any():
+        return {}  # they are misplaced, and a rate of 0 would pass for a healthy night
     sleep = np.isin(hypnogram.labels, _ASLEEP)
     following = np.searchsorted(hypnogram.ends[sleep], starts, "right")
     next_sleep = np.append(hypnogram.onsets[sleep], np.inf)[following]

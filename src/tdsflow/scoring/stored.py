@@ -34,8 +34,8 @@ def stored_hypnogram(stability: xr.Dataset) -> Hypnogram | None:
     onsets, ends, labels = map(np.array, zip(*content["bouts"], strict=True))
     events = []
     if "event_onset" in stability:
-        starts, lengths, names = (
-            stability[name].values for name in ("event_onset", "event_duration", "event_label")
+        starts, lengths, names, kinds = (
+            stability[f"event_{name}"].values for name in ("onset", "duration", "label", "kind")
         )
-        events.append(Events(starts, lengths, names.astype(str), "events"))
+        events.append(Events(starts, lengths, names.astype(str), kinds.astype(str), "events"))
     return Hypnogram(onsets, ends, labels, epoch=content["epoch"], events=tuple(events))

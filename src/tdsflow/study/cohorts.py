@@ -83,11 +83,12 @@ def _demo(config: Config, montage: str) -> list[Sample]:
 def _study(config: Config) -> list[Sample]:
     if "recordings" not in config.model_fields_set and not Path(config.recordings).exists():
         return []
+    rows = [row.with_event_kinds(config.event_kinds) for row in read_sheet(config.recordings)]
     return [
         row
         if row.montage or row.features or not row.recording
         else row.model_copy(update={"montage": config.montage})
-        for row in read_sheet(config.recordings)
+        for row in rows
     ]
 
 

@@ -6,6 +6,7 @@ from pydantic import PositiveFloat, model_validator
 
 from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError
+from tdsflow.scoring.events.assignments import Assignments
 
 
 class Source(Closed):
@@ -21,6 +22,8 @@ class Source(Closed):
     """The name or number of the column with the stages, where several could be, as of scorers."""
     events: str | None = None
     """Scored events such as apnoeas, if they have a file of their own."""
+    event_kinds: Assignments = None
+    """The kind of event that a label means, as `Unsure=hypopnoea,MJ=movement`."""
     epoch: PositiveFloat | None = None
     """Seconds for each label of the hypnogram; 30 by default."""
     offset: float | None = None
@@ -34,11 +37,18 @@ class Source(Closed):
     rate: PositiveFloat | None = None
     """Hz, for a table with no time column; 1 by default for finished features."""
 
+    def with_event_kinds(self, common: str | None) -> Self:
+        """With a config's `event_kinds`, which its own overrule label by label."""
+        if not (common and self.hypnogram):
+            return self
+        both = ",".join(filter(None, [common, self.event_kinds]))
+        return self.model_copy(update={"event_kinds": both})
+
     @model_validator(mode="after")
     def _nothing_idle(self) -> Self:
         if self.recording is None and (self.beats is None or self.features):
             raise InputError("", "recording is missing", "Give it, or beat times alone")
-        for key in ("coding", "stage_column", "events", "epoch", "offset"):
+        for key in ("coding", "stage_column", "events", "event_kinds", "epoch", "offset"):
             if self.hypnogram is None and getattr(self, key) is not None:
                 raise InputError(
                     "", f"{key} is given without a hypnogram", "Give the hypnogram too"

@@ -43,8 +43,12 @@ class _Night:
 
 
 def has_events(stability: xr.Dataset, kinds: Sequence[str]) -> bool:
-    """Whether an event of the kinds is scored."""
-    return "event_kind" in stability and bool(np.isin(stability["event_kind"].values, kinds).any())
+    """Whether an event of the kinds is scored within the recording's windows."""
+    if "event_kind" not in stability or not (events := _by_kind(stability, kinds)):
+        return False
+    starts = stability["window"].values
+    ends = starts + recall(stability, "parameters")["window"]
+    return bool(touched(starts, ends, *events[ANY]).any())
 
 
 def _by_kind(stability: xr.Dataset, kinds: Sequence[str]) -> dict[str, tuple[Array, Array]]:

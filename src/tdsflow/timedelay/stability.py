@@ -5,6 +5,7 @@ import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tdsflow.core.arrays import Array
+from tdsflow.core.axes import end_of
 from tdsflow.core.provenance import described, provenance, recall, source_name
 from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError
@@ -142,7 +143,7 @@ def compute_stability(
             recording=source_name(delays),
             parameters=parameters.used_by("stability"),
             warnings=staging.warnings,
-            scoring=[scored.account()] if scored else [],
+            scoring=[scored.account(end_of(delays))] if scored else [],
         ),
     )
     return stability.assign(event_variables(scored.events if scored else ()) | with_events)

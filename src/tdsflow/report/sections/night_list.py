@@ -10,6 +10,7 @@ from tdsflow.report.html import Html, bullets, element, folded, joined, paragrap
 from tdsflow.report.link_wording import link_to
 from tdsflow.report.results import Results
 from tdsflow.report.sections import glance
+from tdsflow.report.sections.scored_events import other_events
 from tdsflow.scoring.statistics import event_rate_names
 
 _MOST_UNFOLDED = 12
@@ -52,8 +53,10 @@ def quality(results: Results) -> Html:
 
 def sleep_headings(names: Iterable[str]) -> dict[str, str]:
     """Of the usual statistics, and of those among `names` that count events."""
+    kinds = {name: name.partition("_")[0] for name in event_rate_names(names)}
     return _OF_SLEEP | {
-        name: f"{name.partition('_')[0].capitalize()} (per h)" for name in event_rate_names(names)
+        name: f"{'RERA' if kind == 'rera' else kind.capitalize()} (per h)"
+        for name, kind in kinds.items()
     }
 
 
@@ -88,7 +91,7 @@ def _sleep(results: Results) -> list[Html]:
     )
     each = table[["id", *names]].rename(columns={"id": "Recording"} | names)
     nights = folded("Each night", results.table(each, "sleep.csv has these and more."))
-    return [element("h3", "Sleep"), results.table(means, caption), nights]
+    return [element("h3", "Sleep"), results.table(means, caption), *other_events(results), nights]
 
 
 def _mean_and_sd(values: pd.Series) -> str:

@@ -1,10 +1,13 @@
 """The report's section on scored events."""
 
+from collections import Counter
+
 import pandas as pd
 
 from tdsflow.figures.parts.words import stage_words
 from tdsflow.report.html import Html, element, folded, joined, paragraph
 from tdsflow.report.results import Results
+from tdsflow.scoring.events.tally import HOW_TO_ASSIGN, commonest
 from tdsflow.timedelay.around_events import ANY
 
 _OVERVIEW = "events/overview.csv"
@@ -27,6 +30,7 @@ def section(results: Results) -> Html:
             "also differ in their stages. events.csv has every night, group and link."
         ),
     ]
+    parts += other_events(results)
     if left_out := results.linked[0].parameters.get("leave_out_events"):
         text = f"This section keeps the events that the others leave out: {', '.join(left_out)}."
         parts.append(paragraph(text, css="notice"))
@@ -52,6 +56,17 @@ def section(results: Results) -> Html:
         names = links["source"] + " – " + links["target"]
         parts.append(results.table(_worded(links, Link=names), caption))
     return joined(parts)
+
+
+def other_events(results: Results) -> list[Html]:
+    """A paragraph that names the cohort's commonest labels of the kind `other`, if it has any."""
+    counts: Counter[str] = Counter()
+    for record in results.records:
+        if record.used:
+            counts.update(record.other_events)
+    if not counts:
+        return []
+    return [paragraph(f"These events have the kind other: {commonest(counts)}. {HOW_TO_ASSIGN}.")]
 
 
 def _worded(rows: pd.DataFrame, **first: pd.Series) -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """Scored events, such as apnoeas and arousals, which are kept beside the stages."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,36 +12,12 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import described
 from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.entries import Entry
-from tdsflow.scoring.stage_labels import plain_words
+from tdsflow.scoring.events.assignments import label_key
+from tdsflow.scoring.events.event_words import kinds_mentioned, words_of
+from tdsflow.scoring.events.vocabularies import Vocabulary, kind_of, may_be_series
 
-# The first match wins: an arousal that follows an apnoea is an arousal.
-_KINDS = {
-    "artefact": r"arte?i?fa[ck]?t|artefatto|\bbad\b|\bart\b",
-    "arousal": r"arous|\brera\b|micro ?(r?eveil|risveglio|despertar)|weckreaktion",
-    "hypopnoea": r"\bh?[yi]pop|hypopn|\bhyp\b",
-    "apnoea": r"apn[eo]|^[ocm]s?a$",
-    "desaturation": r"desat|entsattigung",
-    "movement": r"\bp?lms?\b|move|motion|limb|\bleg\b|bewegung|mouvement|movim",
-    "snore": r"snor|schnarch|ronfl|russa|ronqui",
-}
-# What is no stage either, although it can last for whole epochs.
-_OTHER = re.compile(
-    r"\bli?ght|licht|lumiere|cal(ib|\b)|imped|baseline|record|analys|\b(start|begin|stop|end)\b"
-    r"|posi?t|supine|prone|left|right|spindle|k ?complex|\bm?cap\b|[ct]ardi|breath|flow"
-    r"|mark|note|comment|montage|video|segment|boundary|pressure"
-)
 _CLOCK = re.compile(r"\d{1,4}([-:./]\d{1,4}){2,}|\d{1,2}[:h]\d\d")
-
-
-def kind_of(label: str) -> str:
-    """`apnoea`, `hypopnoea`, `arousal`, `movement` and so on, or `other`."""
-    words = plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label))
-    return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), "other")
-
-
-def is_event_word(label: str) -> bool:
-    """Whether a label is known to be no stage."""
-    return kind_of(label) != "other" or bool(_OTHER.search(plain_words(label)))
+_ROUNDING = 0.01  # seconds by which a series and its first member may differ in their onsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,48 +27,92 @@ class Events:
     onsets: Array
     durations: Array
     labels: Array
+    kinds: Array  # a label alone does not tell: its source and its user have a say
     name: str
     clock: Clock | None = None  # if they have yet to be aligned by one of their own
-
-    @property
-    def kinds(self) -> Array:
-        """Of each event."""
-        kinds = {label: kind_of(label) for label in set(self.labels.tolist())}
-        return np.array([kinds[label] for label in self.labels.tolist()], str)
 
     def moved(self, shift: float) -> "Events":
         """On the recording's time axis."""
         return replace(self, onsets=self.onsets + shift, clock=None)
 
+    def inside(self, end: float) -> "Events":
+        """Those with any part between time 0 and `end`."""
+        own = ((self.onsets >= 0) | (self.onsets + self.durations > 0)) & (self.onsets < end)
+        return replace(
+            self,
+            onsets=self.onsets[own],
+            durations=self.durations[own],
+            labels=self.labels[own],
+            kinds=self.kinds[own],
+        )
 
-def events_of(entries: list[Entry], name: str, clock: Clock | None = None) -> Events:
-    """Notes, which have neither a length nor a known kind, are left out: they may name people."""
-    kept = [
-        e for e in entries if e.label and ((e.duration or 0) > 0 or kind_of(e.label) != "other")
-    ]
+
+def events_of(
+    entries: list[Entry],
+    name: str,
+    vocabulary: Vocabulary,
+    assigned: Mapping[str, str],
+    clock: Clock | None = None,
+) -> Events:
+    """Notes, which have neither a length nor a word for an event, are left out: they may name
+    people. What the user has `assigned` overrules every vocabulary."""
+    shown = {
+        label: _CLOCK.sub("", label.partition("@@")[0]).strip()[:80]
+        for label in {entry.label for entry in entries}
+    }
+    given = {own: assigned[key] for own in shown.values() if (key := label_key(own)) in assigned}
+    kinds = {own: given.get(own) or kind_of(own, vocabulary) for own in shown.values()}
+    no_notes = {own for own in kinds if kinds[own] != "other" or kinds_mentioned(words_of(own))}
+    kept = [e for e in entries if e.label and ((e.duration or 0) > 0 or shown[e.label] in no_notes)]
     kept.sort(key=lambda entry: entry.onset or 0)
-    return Events(
+    events = Events(
         np.array([entry.onset for entry in kept], float),
         np.array([max(entry.duration or 0, 0) for entry in kept], float),
-        np.array(
-            [_CLOCK.sub("", entry.label.partition("@@")[0]).strip()[:80] for entry in kept], str
-        ),
+        np.array([shown[entry.label] for entry in kept], str),
+        np.array([kinds[shown[entry.label]] for entry in kept], str),
         name,
         clock,
     )
+    series = [label for label in kinds if label not in given and may_be_series(label)]
+    return replace(events, kinds=np.where(_brackets(events, series), "other", events.kinds))
+
+
+def _brackets(events: Events, series: list[str]) -> Array:
+    """Whether each event is a series, such as of PLM, whose members are listed and count."""
+    found = np.zeros(len(events.onsets), bool)
+    is_series = np.isin(events.labels, series)
+    for i in np.flatnonzero(is_series):
+        start, length = events.onsets[i], events.durations[i]
+        within = slice(*np.searchsorted(events.onsets, [start - _ROUNDING, start + length]))
+        alike = events.kinds[within] == events.kinds[i]
+        relabelled = events.labels[within] != events.labels[i]
+        # Nox marks a periodic movement twice, as LM and as PLM, and its series as PLMS.
+        single = ~is_series[within] | (events.durations[within] < length)
+        found[i] = (alike & relabelled & single).any()
+    return found
+
+
+class Event(NamedTuple):
+    """One event, as it is stored."""
+
+    onset: float
+    duration: float
+    label: str
+    kind: str
+
+
+def distinct(files: Sequence[Events]) -> list[Event]:
+    """The events of some files in order of time; one that two files have, once."""
+    rows = set()
+    for own in files:
+        columns = own.onsets.round(3), own.durations.round(3), own.labels, own.kinds
+        rows.update(map(Event, *(column.tolist() for column in columns)))
+    return sorted(rows)
 
 
 def event_variables(files: Sequence[Events]) -> dict[str, xr.Variable]:
-    """The aligned events of some files, as they are stored; one that two files have, once."""
-    rows = sorted(
-        {
-            (round(onset, 3), round(duration, 3), label, kind)
-            for own in files
-            for onset, duration, label, kind in zip(
-                own.onsets, own.durations, own.labels, own.kinds, strict=True
-            )
-        }
-    )
+    """The aligned events of some files, as they are stored."""
+    rows = distinct(files)
     columns = {
         "event_onset": described("start of a scored event", "s"),
         "event_duration": described("its length", "s"),

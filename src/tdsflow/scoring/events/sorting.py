@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tdsflow.scoring.entries import Entry, Scoring
-from tdsflow.scoring.events.event_lists import is_event_word, kind_of
+from tdsflow.scoring.events.vocabularies import is_understood, kind_of
 from tdsflow.scoring.stage_labels import (
     ARTEFACT,
     EVENT,
@@ -18,12 +18,22 @@ from tdsflow.scoring.stage_labels import (
     UNSCORED,
     is_code,
     is_known,
+    plain_words,
     stage_or_label,
 )
 
 _USUAL_EPOCH = 30.0
 _JITTER = 0.1  # s
 _LIKE_A_STAGE = re.compile(r"(sleep.?)?sta[gd]|(sleep.)?(mt|movement.time)$", re.I)
+# A fragment cannot tell an event's kind, but it shows that a label which lasts for whole epochs
+# is no stage.
+_NO_STAGE = re.compile(
+    r"arte?i?fa[ck]?t|arous|pop[n ]|apn[eo]|desat|move|motion|limb|\bleg\b|bewegung|mouvement|movim"
+    r"|snor|schnarch|ronfl|russa|ronqui|unsure"
+    r"|\bli?ght|licht|lumiere|cal(ib|\b)|imped|baseline|record|analys|\b(start|begin|stop|end)\b"
+    r"|posi?t|supine|prone|left|right|spindle|k ?complex|\bm?cap\b|[ct]ardi|breath|flow"
+    r"|mark|note|comment|montage|video|segment|boundary|pressure"
+)
 
 
 def stages_and_events(
@@ -37,7 +47,8 @@ def stages_and_events(
     certain = {
         label
         for label, name in names.items()
-        if is_code(label) or (is_known(label, coding) and name not in (UNSCORED, ARTEFACT, EVENT))
+        if name != EVENT
+        and (is_code(label) or (is_known(label, coding) and name not in (UNSCORED, ARTEFACT)))
     }
     if {names[label] for label in certain} - {NREM}:
         several = len(set(names.values()) & set(SLEEP_STAGES)) > 1 or scoring.sleep_only
@@ -51,6 +62,10 @@ def stages_and_events(
     stages = [entry for entry, is_stage in zip(entries, staged, strict=True) if is_stage]
     events = [entry for entry, is_stage in zip(entries, staged, strict=True) if not is_stage]
     return stages, scoring.events + events
+
+
+def _is_no_stage(label: str) -> bool:
+    return is_understood(label) or bool(_NO_STAGE.search(plain_words(label)))
 
 
 def _conditions(scoring: Scoring, names: Mapping[str, str]) -> list[bool]:
@@ -90,7 +105,7 @@ class _Stages:
             return False
         if name == UNSCORED or _LIKE_A_STAGE.match(entry.label):
             return bool(entry.label.strip()) or not mixed or duration > 0
-        if name != ARTEFACT and is_event_word(entry.label):
+        if name != ARTEFACT and _is_no_stage(entry.label):
             return False
         on_grid = self._is_whole(onset - self._onsets[0])
         if self._have_lengths:

@@ -9,6 +9,7 @@ from pathlib import Path
 from tdsflow.errors import InputError
 from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.entries import Choice, Lines, Scoring
+from tdsflow.scoring.formats.keyed_lists import SIGNATURE, keyed_scoring
 from tdsflow.scoring.formats.luna import LUNA_HEADER, luna_scoring
 from tdsflow.scoring.formats.wfdb_notes import RDANN_ROW, rdann_scoring
 from tdsflow.scoring.roles import Table, stage_column
@@ -115,6 +116,7 @@ _FORMATS: list[tuple[str, Callable[[Lines, Choice, str], Scoring]]] = [
     (r"\A\*(Duration_sec|Datafile)\s", _visbrain),
     (rf"^{LUNA_HEADER.pattern}\s*$", luna_scoring),
     (RDANN_ROW.pattern, rdann_scoring),
+    (SIGNATURE, keyed_scoring),
 ]
 
 

@@ -9,6 +9,7 @@ from tdsflow.errors import InputError
 from tdsflow.recordings.wfdb_annotations import read_wfdb_annotations
 from tdsflow.recordings.wfdb_header import record_seconds
 from tdsflow.scoring.entries import Choice, Entry, Lines, Scoring
+from tdsflow.scoring.formats.epoch_codes import events_of_epoch
 from tdsflow.scoring.stage_labels import SLEEP_STAGES, is_code, sleep_stage
 from tdsflow.scoring.times import read_clock
 
@@ -72,7 +73,9 @@ def _scoring(name: str, notes: list[Entry], source: object) -> Scoring:
     has_lengths = all(_STATED_DURATION.fullmatch(note.label) for note in notes)
     has_other_codes = any(is_code(entry.label) for entry in scored)  # then 1 need not be S1
     if has_lengths or (has_stages and not has_other_codes):
-        return Scoring(name, scored, mixed=True)
+        pairs = zip(notes, scored, strict=True)
+        events = [event for note, stage in pairs for event in events_of_epoch(note.label, stage)]
+        return Scoring(name, scored, events=events, mixed=True)
     # A rhythm is written as (AFIB.
     return Scoring(name, [note._replace(label=note.label.removeprefix("(")) for note in notes])
 

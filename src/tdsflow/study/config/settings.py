@@ -13,6 +13,7 @@ from tdsflow.errors import InputError
 from tdsflow.inference.event_options import EventOptions
 from tdsflow.parameters import THRESHOLD, Parameters, resolve
 from tdsflow.physionet import ucddb
+from tdsflow.scoring.events.assignments import Assignments
 from tdsflow.study.config.compare_settings import Compare
 from tdsflow.study.config.network_settings import Network
 from tdsflow.study.config.questions import Contrast
@@ -116,6 +117,8 @@ class Config(Closed):
     """The sample sheet of the target `study`."""
     montage: str | None = None
     """The montage for rows of the sheet that name none; by default inferred."""
+    event_kinds: Assignments = None
+    """The kinds of events' labels, as `{Unsure: hypopnoea}`. A row of the sheet overrules it."""
     seed: int = Field(0, ge=0)
     """For simulation, surrogates, resampling and clustering."""
     physionet: Texts = Field(

@@ -25,6 +25,7 @@ from tdsflow.study.tasks.task_registry import task_of
 _STEPS = (
     "simulate", "features", "delays", "stability", "strength", "significance", "summary", "group",
 )  # fmt: skip
+_BEFORE_EVENT_KINDS = ("0.1.0", "0.2.0")
 _SMALL_BYTES = 1_000_000  # a file up to this size is always read if there is any doubt
 _MOST_BYTES = 500_000_000  # of larger files, in all
 
@@ -98,6 +99,8 @@ def _in_sources(
     sample: Sample, record: Record, made: Stamp | None, files: "_Files"
 ) -> Iterator[str]:
     """Without receipts, an artefact's checksums tell. They go by the names of files alone."""
+    if sample.event_kinds and record.software.get("tdsflow") in _BEFORE_EVENT_KINDS:
+        yield f"{record.id} was analysed without event_kinds"
     paths = set(files_of(sample))
     names = Counter(Path(path).name for path in paths)
     for path in sorted(paths):

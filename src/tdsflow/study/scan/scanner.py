@@ -27,7 +27,7 @@ from tdsflow.study.scan.sheet_editing import Cells, EditedSheet
 from tdsflow.study.sheet import PATH_COLUMNS, read_sheet
 
 SHEET = Path("config/recordings.tsv")
-_NEED_A_HYPNOGRAM = ("events", "coding", "stage_column", "epoch")
+_NEED_A_HYPNOGRAM = ("events", "event_kinds", "coding", "stage_column", "epoch")
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Choices:
     hypnograms: str | None = None
     participants: Path | None = None
     montage: str | None = None  # the config's, which a row's own would overrule
+    event_kinds: str | None = None
 
 
 class Outcome(NamedTuple):
@@ -75,7 +76,7 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
         found.others = [file for file in found.others if file.path not in listed]
         paired = pair(
             found,
-            lambda path: surveyed(path, choices.coding, choices.stage_column),
+            lambda path: surveyed(path, choices.coding, choices.stage_column, choices.event_kinds),
             choices.hypnograms,
             notes,
         )
@@ -89,6 +90,7 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
     for night, own, more in zip(nights, names, covariates_of(tables, names, notes), strict=True):
         cells = {column: str(path) for column, path in night.paired.columns.items()}
         cells |= {"coding": choices.coding or "", "stage_column": choices.stage_column or ""}
+        cells["event_kinds"] = choices.event_kinds or ""
         cells["epoch"] = f"{choices.epoch:g}" if choices.epoch else ""
         cells["subject"] = more.pop("subject", "") or own["subject"]
         _fill(sheet, night.row, night.written, cells | more, removed)
@@ -224,7 +226,9 @@ def _give_montages(
 
 
 def _questions(
-    nights: list[_Night], surveyed: Callable[[Path, str | None, str | None], Survey], notes: Notes
+    nights: list[_Night],
+    surveyed: Callable[[Path, str | None, str | None, str | None], Survey],
+    notes: Notes,
 ) -> Notes:
     """What neither the files nor the rows, as the user has edited them, say."""
     questions: Notes = defaultdict(list)
@@ -234,7 +238,9 @@ def _questions(
                 (questions if text.startswith("Several") else notes)[text].append(files)
         if hypnogram := night.row.get("hypnogram"):
             coding, scorer = (night.row.get(key) or None for key in ("coding", "stage_column"))
-            content = surveyed(Path(hypnogram), coding, scorer)
+            content = surveyed(
+                Path(hypnogram), coding, scorer, night.row.get("event_kinds") or None
+            )
             if content.question:
                 questions[content.question.replace(hypnogram, "it")].append(hypnogram)
             _check_length(night, content.seconds, notes)

@@ -19,6 +19,7 @@ def summary(plan: Plan, job: Job) -> Task:
         "cohort.summarise",
         [config.recordings, *given] if from_sheet else given,
         samples=config.recordings if from_sheet else [sample.model_dump() for sample in samples],
+        event_kinds=config.event_kinds if from_sheet and beats_alone else None,
         details=str(details) if job.cohort == "cohort" else None,
         tested=config.significance.surrogates > 0,
         exclude=config.exclude.model_dump() if job.cohort in COHORTS else {},

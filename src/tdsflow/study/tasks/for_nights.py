@@ -10,7 +10,7 @@ from tdsflow.study.plan import Plan
 from tdsflow.study.sheet import PATH_COLUMNS
 from tdsflow.study.tasks.parts import STEPS, formats, own_for_signals, recipe
 
-_SCORING = ("hypnogram", "coding", "stage_column", "events", "epoch", "offset")
+_SCORING = ("hypnogram", "coding", "stage_column", "events", "event_kinds", "epoch", "offset")
 _SIGNALS = ("features", "rate")
 
 

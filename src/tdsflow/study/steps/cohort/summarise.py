@@ -23,6 +23,7 @@ def run(
     details: Path | None,
     tested: bool,
     exclude: Exclusions,
+    event_kinds: str | None = None,
 ) -> None:
     """Write recordings.json, links.csv, excluded.csv, quality.csv and sleep.csv.
 
@@ -31,7 +32,7 @@ def run(
     """
     if isinstance(samples, Path):
         with already_warned():
-            samples = read_sheet(samples)
+            samples = [own.with_event_kinds(event_kinds) for own in read_sheet(samples)]
     samples = _with_all_covariates(samples, details)
     result = "significance.nc" if tested else "strength.nc"
     records = [exclude.applied(_record(sample, folder, result)) for sample in samples]

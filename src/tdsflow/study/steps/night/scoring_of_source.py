@@ -20,6 +20,7 @@ def hypnogram_of(source: Source) -> Hypnogram | None:
         offset=source.offset,
         column=source.stage_column,
         events=source.events,
+        event_kinds=source.event_kinds,
     )
     if not (hypnogram.clock or any(events.clock for events in hypnogram.events)):
         return hypnogram
