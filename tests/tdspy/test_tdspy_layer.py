@@ -228,6 +228,20 @@ def test_edf_readers_count_records(alike, write, rng):
         assert ours.read_all_EDF_channels(slow, 0, 5)[1] == {"ECG": 2, "b": 0.5}
 
 
+def test_a_gap_between_records_stays_a_gap(write):
+    stamps = [b"+%d\x14\x14\0" % onset for onset in (0, 1, 3)]
+    content = edf_bytes({"a": [[1, 2], [3, 4], [5, 6]]}, reserved="EDF+D", annotations=stamps)
+    with pytest.warns(TdsflowWarning, match="gaps between records"):
+        signals, _ = ours.read_all_EDF_channels(write(content, "gap.edf"), 0, np.inf)
+    assert_alike(signals, {"a": np.array([1, 2, 3, 4, np.nan, np.nan, 5, 6])})
+
+
+def test_a_real_eeg_from_its_file(alike, data):
+    path = str(data / "ucddb018" / "ucddb018_eeg.edf")
+    (label,) = ours.read_all_EDF_channels(path, 0, 1)[0]
+    assert 0 < alike("sn_TDS", path, {label: "EEG"}, startrecord=0, endrecord=900)[0].mean() < 1
+
+
 def test_csv_reader(alike, write):
     keys = write("number,name\n0, EEG\n1,index\n", "keys.csv")
     data = write("t,x,y\n0,1.5,0\n0.25,7,1\n0.5,-2,2\n0.75,3,3\n", "data.csv")
@@ -251,6 +265,8 @@ def test_read_stages_keeps_the_last_stretch(theirs, write, monkeypatch, codes):
     assert found == theirs.read_stages(path)
     with pytest.raises(InputError, match="line 2"):
         ours.read_stages(write("0 30 W\n30 30 Stage 2\n"))
+    with pytest.raises(InputError, match="line 1 has a stage but no time"):
+        ours.read_stages(write("NA 30 W\n30 30 W\n"))
 
 
 def test_the_matrix_plot(alike, rng, shown):

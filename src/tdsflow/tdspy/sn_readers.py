@@ -114,9 +114,16 @@ def read_stages(stages_file: PathLike) -> dict[float | str, list[tuple[float, fl
     """
     remedy = "Give rising seconds in column 1 and the stage in column 3, or use read_hypnogram"
     rows = [(row.line, _words(row)) for row in _rows(stages_file)]
-    rows = list(itertools.dropwhile(lambda row: _number(row[1][0]) is None, rows))
-    if not rows:
+    first = next((i for i, (_, cells) in enumerate(rows) if _number(cells[0]) is not None), None)
+    if first is None:
         raise InputError(stages_file, "no line starts with a number", remedy)
+    head, rows = rows[:first], rows[first:]
+    labels = {cells[2] for _, cells in rows if len(cells) > 2}
+    for line, cells in head:
+        if len(cells) > 2 and cells[2] in labels:
+            raise InputError(stages_file, f"line {line} has a stage but no time", remedy)
+    if head:
+        warn(stages_file, f"the text before line {rows[0][0]} is taken for a header")
     epochs: list[tuple[float, float | str]] = []
     for line, cells in rows:
         time = _number(cells[0])
