@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from click.testing import CliRunner
-from helpers import configure, coupled, feature_study, run_steps
+from helpers import configure, coupled, edf_bytes, feature_study, run_steps
 
 import tdsflow
 from tdsflow import InputError, TdsflowWarning, read_hypnogram
@@ -17,6 +17,7 @@ from tdsflow.scoring.events.tally import commonest
 from tdsflow.scoring.events.vocabularies import kind_of
 from tdsflow.scoring.statistics import sleep_statistics
 from tdsflow.scoring.stored import stored_hypnogram, with_hypnogram
+from tdsflow.study.sheet import read_sheet
 from tdsflow.timedelay.around_events import has_events
 
 HOUR = ["N2"] * 120
@@ -27,16 +28,17 @@ LABELS = {
     "hypopnoea": "hypopnoea; H. Obstructive; H.Mixed; HYP-C; Hypopnée; Ipopnea; Hipopnea; Hypopnoe"
     "; hypopnea50; HYPOPNEA-MIXED; Hypopnea with desaturation; Hypopnea (3%)@@Flow",
     "arousal": "Arousal (ARO RES); AROUSAL-RERA; AROUSAL-APNEA; ASDA arousal; lml_arousal"
-    "; Arousal resulting from respiratory effort; Micro-éveil; PLM Arousal; EEGArousal; Arousal ()",
+    "; Arousal resulting from respiratory effort; Micro-éveil; PLM Arousal; EEGArousal; Arousal ()"
+    "; Flow Limitation Arousal",
     "rera": "RERA; RESP-RERA; Respiratory effort related arousal",
     "desaturation": "SpO2 desaturation; DESAT; RelativeDesaturation; Désaturation; Entsättigung",
     "movement": "MJ; LM:left; PLM-LM; PLM (Right); LegMovement; P-Marker; LM Resp; Beinbewegung"
-    "; Periodic leg movement - left; Mouvement de jambe; ACTIVITY-MOVE",
-    "snore": "SNORE-SINGLE; Snore Train; snoring; Ronflement; Schnarchen",
+    "; Periodic leg movement - left; Mouvement de jambe; ACTIVITY-MOVE; Left Leg",
+    "snore": "SNORE-SINGLE; Snore Train; snoring; Loud snoring; Ronflement; Schnarchen",
     "artefact": "SpO2 artifact; SIGNAL-ARTIFACT; artifact:SpO2; BAD_blink; Movement artefact",
     "other": "RESP-MOVEMENT-PARADOXICAL; RESP-MOVEMENT-STOP; RESP-BREATH-APNEIC; AS-APNEA; Unsure"
     "; AUTONOMIC-DESAT; BIOCAL-SNORE-LOUD; Autonomic arousal; Rapid eye movement; Mask removed"
-    "; No apnea; Respiratory movement; X; H; Flow Limitation",
+    "; No apnea; No arousal; Respiratory movement; X; H; Flow Limitation",
 }
 
 
@@ -209,3 +211,27 @@ def test_the_command_line_takes_kinds(write, tmp_path, rng):
     options += ["--event-kinds", "Dip=apnoea"]
     done = CliRunner().invoke(main, list(map(str, ["run", tmp_path / "a.csv", *options])))
     assert "events: apnoea 1, other 1 ('Odd' 1)" in done.output
+
+
+def test_a_scan_finds_events_by_their_assigned_kinds(write, tmp_path, rng, monkeypatch):
+    configure(tmp_path)
+    signals = {label: rng.integers(-99, 99, (600, 50)) for label in ("EMG a", "EMG b")}
+    write("N2\n" * 10 + "W\n" * 10, "data/night1_stages.txt")
+    write("onset,duration,event\n50,9,Dip\n90,9,Dip\n", "data/night1_events.csv")
+    (tmp_path / "data/night1.edf").write_bytes(edf_bytes(signals))
+    monkeypatch.chdir(tmp_path)
+    CliRunner().invoke(main, ["scan", "data", "--event-kinds", "Dip=apnoea"])
+    (row,) = read_sheet("config/recordings.tsv")
+    assert row.events.endswith("night1_events.csv")
+    assert row.event_kinds == "dip=apnoea"
+
+
+def test_the_config_reaches_a_row_of_beats_alone(write, tmp_path):
+    write("\n".join(f"{0.9 * i + 0.02 * (i % 3):.2f}" for i in range(1, 4000)), "beats.txt")
+    write("N2\n" * 120, "stages.txt")
+    write("onset,duration,event\n50,9,Dip\n", "events.csv")
+    rows = "id\tbeats\thypnogram\tevents\na\tbeats.txt\tstages.txt\tevents.csv\n"
+    write(rows, "config/recordings.tsv")
+    configure(tmp_path, event_kinds="Dip=apnoea")
+    run_steps(tmp_path, "features", "delays", "stability", "strength", "significance", "summary")
+    assert pd.read_csv(tmp_path / "results/study/sleep.csv")["apnoea_per_hour"].tolist() == [1]

@@ -103,7 +103,7 @@ class Event(NamedTuple):
 
 def distinct(files: Sequence[Events]) -> list[Event]:
     """The events of some files in order of time; one that two files have, once."""
-    rows = set()
+    rows: set[Event] = set()
     for own in files:
         columns = own.onsets.round(3), own.durations.round(3), own.labels, own.kinds
         rows.update(map(Event, *(column.tolist() for column in columns)))

@@ -34,7 +34,7 @@ _QUALIFIERS = (
     r"|legs?|arms?|body|major|gross|bein|korper|jambes?|membres?|corps|gamb[ae]|arti|arto|corpo"
     r"|piernas?|extremidad(es)?|corporal|left|right|both|bilateral|links|rechts|gauche|droite?"
     r"|sinistr[ao]|destr[ao]|izquierd[ao]|derech[ao]|sx|dx|[achlmr]|pb|cs|auto|manual|des?|du|d|la|las|en"
-    r"|di|del|dell[ae]|degli|of"
+    r"|di|del|dell[ae]|degli|of|scored|partial|loud|soft|continu(ous|s)?|rule|drop|pressure|signal"
 )
 _PREFIX = rf"(({_QUALIFIERS})(?=\w{{5}}))?"  # not before an abbreviation
 _NOUNS = {kind: re.compile(f"{_PREFIX}({own})") for kind, own in NOUNS.items()}
@@ -45,10 +45,12 @@ _CLAUSE = re.compile(
     r"|con|senza|dopo|sin|tras) .*"
 )
 _NOT_IN_THE_EEG = re.compile(r"autonom\w*|pleth|pulse?|ptt|cardiac|kardial\w*")
+_WITH_ANY_CAUSE = re.compile(r"arousal .*|(?!(no|not|non|kein|pre|post)\b).* arousal")
 _PHRASES = {
     r"micro (r?eveils?|risvegli?o?|despertar(es)?)": "arousal",
     r"respiratory (effort|event) related arousals?": "rera",
-    r"^(limb|leg)( left| right| l| r)?$": "movement",
+    r"^((left|right|both) )?(limb|leg)s?( left| right| l| r| jerk| kick)?$": "movement",
+    r"^apno?eic (event|episode)": "apnoea",
     r"^resp\w* movements?|mouvements? respiratoires?|movimi?ent[oi]s? respiratori\w*": "breathing",
 }
 
@@ -79,7 +81,7 @@ def kind_by_words(label: str) -> str | None:
     kinds = kinds_mentioned(words)
     if "arousal" in kinds and any(map(_NOT_IN_THE_EEG.fullmatch, every)):
         return "other"
-    if words.startswith("arousal "):  # vendors go on with any cause
+    if _WITH_ANY_CAUSE.fullmatch(words):
         return "arousal"
     known = all(_QUALIFIER.fullmatch(word) or kinds_mentioned(word) for word in words.split())
     return kinds[0] if kinds and known else None

@@ -46,6 +46,7 @@ _VENDORS: dict[str, Vocabulary] = {
         "other": r"gain|long rr|ptt drop|heart rate (rise|drop)",
     },
     "Luna": {"other": r"arrhythmia .*|notes|lights( on| off)?"},
+    "ucddb": {"other": r"(pb|cs) event"},
     "body positions": {"other": r"supine|prone|left|right|upright"},
 }
 # These hold only in their source, since elsewhere they could mean anything.
