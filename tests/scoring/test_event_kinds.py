@@ -164,6 +164,16 @@ def test_a_bad_assignment_is_refused(given, message):
         read_hypnogram(HOUR, event_kinds=given)
 
 
+def test_an_unusable_file_of_events_is_spoken_of_as_one(write):
+    with pytest.raises(InputError, match="no single column of it names the events"):
+        read_hypnogram(HOUR, events=write("onset,duration\n10,4\n50,9\n"))
+    coded = write("onset,duration,type\n10,4,1\n50,9,2\n")
+    with pytest.warns(TdsflowWarning, match=r"no events were found in it.*1=apnoea"):
+        read_hypnogram(HOUR, events=coded)
+    assigned = read_hypnogram(HOUR, events=coded, event_kinds={1: "apnoea", 2: "arousal"})
+    assert rates(assigned) == {"apnoea": 1, "arousal": 1}
+
+
 def test_leaving_out_names_the_labels_that_it_does_not_know(rng):
     events = table((100, 10, "Apnea"), (900, 10, "Dip"), (0, 500, "Supine"))
     with pytest.warns(TdsflowWarning, match=r"other: 'Dip' 1\. Give a label its kind"):

@@ -59,6 +59,9 @@ def stage_column(table: Table, choice: Choice, repairs: list[str]) -> Column:
     if choice.events and labels:  # a column of stages only says during which they fell
         return labels[0]
     found = list(dict.fromkeys(named + worded + scorers)) or labels[:1] or rest
+    if choice.events and not (named or worded or scorers) and len(found) != 1:
+        cause = "no single column of it names the events"
+        raise InputError(table.source, cause, "Head its columns onset, duration and event")
     if not found:
         raise InputError(table.source, "none of its columns holds stages", _CHOOSE)
     first = found[0]

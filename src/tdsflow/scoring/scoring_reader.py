@@ -175,6 +175,9 @@ def _further_events(source: PathLike | InMemory, assigned: Mapping[str, str]) ->
         warn(name, repair)
     _, entries = stages_and_events(scoring, _as_events(_labels_among(scoring, assigned)), None)
     events = events_of(entries, name, own_vocabulary(scoring.format, name), assigned, scoring.clock)
+    if scoring.entries and not len(events.onsets):
+        text = "no events were found in it, only stages, codes or notes"
+        warn(name, f"{text}. Give a code its kind with event_kinds, as in 1=apnoea")
     days = np.abs(events.onsets).max(initial=0) / DAY
     check_limit(name, "days of events", days, MAX_DAYS, "Give its times in seconds")
     return events
