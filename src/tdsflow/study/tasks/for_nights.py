@@ -172,6 +172,8 @@ def _task(
         for column in (name for name in PATH_COLUMNS if row.get(name)):
             if column in member.made:  # among the results, wherever a module has put those
                 row[column] = str(plan.results / Path(row[column]).relative_to("results"))
-            given.append(row[column])
+            # A step that reads only the recording's clock follows it through the features.
+            if column != "recording" or "rate" in columns:
+                given.append(row[column])
     settings["name"] = job.id
     return Task(f"{STEPS}.{step}", str(folder), settings, given=given, of_night=results)

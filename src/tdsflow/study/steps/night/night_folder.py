@@ -24,7 +24,7 @@ class Choices(Closed):
     seed: int = 0
     threshold: float = THRESHOLD
     alpha: float = 0.05
-    formats: list[str] = []  # of figures, besides PNG
+    formats: list[str] = []  # of figures
 
 
 @dataclass
