@@ -38,7 +38,8 @@ def test_a_run_prints_its_progress_each_warning_once_and_where_the_report_is(stu
     assert printed.count("Warning: one.txt: the hypnogram ends at 4200 s") == 1
     assert "(100%) done\n\nOpen results/study/report.html" in printed
     assert "rule delays" in next(study.glob(".snakemake/log/*.log")).read_text()
-    assert (study / "results/benchmarks/study/one/delays.tsv").is_file()
+    cost = pd.read_csv(study / "results/benchmarks/study/one/delays.tsv", sep="\t").iloc[0]
+    assert cost["max_rss"] > 50, "it must measure the work, which has NumPy and numba loaded"
 
 
 @pytest.fixture

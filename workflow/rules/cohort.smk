@@ -19,8 +19,6 @@ rule summary:
         sleep=f"{COHORT}/sleep.csv",
     log:
         f"{COHORT_LOG}/summary.log",
-    benchmark:
-        f"{COHORT_COST}/summary.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
@@ -44,8 +42,6 @@ rule group:
         folder=shown(directory(f"{COHORT}/figures"), "group", "groups"),
     log:
         f"{COHORT_LOG}/group.log",
-    benchmark:
-        f"{COHORT_COST}/group.tsv"
     wildcard_constraints:
         cohort="|".join(GROUPS),
     conda:
@@ -68,8 +64,6 @@ rule threshold:
         artefact=f"{COHORT}/threshold.nc",
     log:
         f"{COHORT_LOG}/threshold.log",
-    benchmark:
-        f"{COHORT_COST}/threshold.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
@@ -91,8 +85,6 @@ rule agreement:
         table=f"{COHORT}/preset_errors.csv",
     log:
         f"{COHORT_LOG}/agreement.log",
-    benchmark:
-        f"{COHORT_COST}/agreement.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
@@ -114,8 +106,6 @@ rule reference:
         figure=f"{COHORT}/references/{{name}}.png",
     log:
         f"{COHORT_LOG}/reference_{{name}}.log",
-    benchmark:
-        f"{COHORT_COST}/reference_{{name}}.tsv"
     conda:
         "../../envs/figures.yaml"
     resources:
@@ -136,8 +126,6 @@ rule recovery:
         table=f"{COHORT}/recovery.csv",
     log:
         f"{COHORT_LOG}/recovery.log",
-    benchmark:
-        f"{COHORT_COST}/recovery.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
@@ -159,8 +147,6 @@ rule subjects:
         columns=f"{COHORT}/subjects_columns.csv",
     log:
         f"{COHORT_LOG}/subjects.log",
-    benchmark:
-        f"{COHORT_COST}/subjects.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
@@ -183,8 +169,6 @@ rule events:
         folder=directory(f"{COHORT}/events"),
     log:
         f"{COHORT_LOG}/events.log",
-    benchmark:
-        f"{COHORT_COST}/events.tsv"
     conda:
         "../../envs/figures.yaml"
     resources:
@@ -209,8 +193,6 @@ rule contrasts:
         folder=directory(f"{COHORT}/contrasts"),
     log:
         f"{COHORT_LOG}/contrasts.log",
-    benchmark:
-        f"{COHORT_COST}/contrasts.tsv"
     conda:
         "../../envs/figures.yaml"
     resources:

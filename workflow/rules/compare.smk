@@ -14,8 +14,6 @@ rule coupling:
         f"{NIGHT}/coupling.nc",
     log:
         f"{NIGHT_LOG}/coupling.log",
-    benchmark:
-        f"{NIGHT_COST}/coupling.tsv"
     group:
         "recording"
     conda:
@@ -38,8 +36,6 @@ rule sweep:
         f"{NIGHT}/sweep.nc",
     log:
         f"{NIGHT_LOG}/sweep.log",
-    benchmark:
-        f"{NIGHT_COST}/sweep.tsv"
     group:
         "recording"
     conda:
@@ -66,8 +62,6 @@ rule methods:
         folder=directory(f"{COHORT}/compare/method_figures"),
     log:
         f"{COHORT_LOG}/methods.log",
-    benchmark:
-        f"{COHORT_COST}/methods.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
@@ -88,8 +82,6 @@ rule signals:
         f"{NIGHT}/signals.nc",
     log:
         f"{NIGHT_LOG}/signals.log",
-    benchmark:
-        f"{NIGHT_COST}/signals.tsv"
     group:
         "recording"
     conda:
@@ -118,8 +110,6 @@ rule signal_summary:
         folder=directory(f"{COHORT}/compare/signals/figures"),
     log:
         f"{COHORT_LOG}/signal_summary.log",
-    benchmark:
-        f"{COHORT_COST}/signal_summary.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
@@ -141,8 +131,6 @@ rule signal_contrasts:
         questions=f"{COHORT}/compare/signals/contrasts.json",
     log:
         f"{COHORT_LOG}/signal_contrasts.log",
-    benchmark:
-        f"{COHORT_COST}/signal_contrasts.tsv"
     conda:
         "../../envs/figures.yaml"
     resources:
@@ -165,8 +153,6 @@ rule specifications:
         folder=directory(f"{COHORT}/compare/sweep_figures"),
     log:
         f"{COHORT_LOG}/specifications.log",
-    benchmark:
-        f"{COHORT_COST}/specifications.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
@@ -185,8 +171,6 @@ rule known_truth:
         table="results/known_truth/systems/{name}.csv",
     log:
         "results/logs/known_truth/{name}.log",
-    benchmark:
-        "results/benchmarks/known_truth/{name}.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
@@ -208,8 +192,6 @@ rule truth_figures:
         figures=expand("results/known_truth/{name}.png", name=["scores", "difficulty", "paced"]),
     log:
         "results/logs/known_truth/figures.log",
-    benchmark:
-        "results/benchmarks/known_truth/figures.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
@@ -234,8 +216,6 @@ use rule report as compare_report with:
         parts=f"{COHORT}/.compare.parts.json",
     log:
         f"{COHORT_LOG}/compare_report.log",
-    benchmark:
-        f"{COHORT_COST}/compare_report.tsv"
     params:
         command=command("compare_report"),
 
@@ -253,7 +233,5 @@ use rule manifest as compare_manifest with:
         manifest=f"{COHORT}/compare_manifest.tsv",
     log:
         f"{COHORT_LOG}/compare_manifest.log",
-    benchmark:
-        f"{COHORT_COST}/compare_manifest.tsv"
     params:
         command=command("compare_manifest"),

@@ -12,8 +12,6 @@ rule simulate:
         hypnogram="results/{cohort}/simulated/{id}_stage.txt",
     log:
         f"{NIGHT_LOG}/simulate.log",
-    benchmark:
-        f"{NIGHT_COST}/simulate.tsv"
     wildcard_constraints:
         cohort="demo",
     group:
@@ -36,8 +34,6 @@ rule downloads:
         listing="results/physionet/{cohort}_files.txt",
     log:
         "results/logs/physionet/{cohort}.log",
-    benchmark:
-        "results/benchmarks/physionet/{cohort}.tsv"
     priority: 1
     localrule: True
     conda:
@@ -58,8 +54,6 @@ rule ucddb_checksums:
         CHECKSUMS,
     log:
         "results/logs/physionet/ucddb_checksums.log",
-    benchmark:
-        "results/benchmarks/physionet/ucddb_checksums.tsv"
     localrule: True
     conda:
         "../../envs/download.yaml"
@@ -81,8 +75,6 @@ rule ucddb_record:
         "results/physionet/ucddb/{name}_stage.txt",
     log:
         "results/logs/physionet/{name}.log",
-    benchmark:
-        "results/benchmarks/physionet/{name}.tsv"
     localrule: True
     conda:
         "../../envs/download.yaml"
@@ -103,8 +95,6 @@ rule ucddb_events:
         events="results/physionet/ucddb/{name}_respevt.txt",
     log:
         "results/logs/physionet/{name}_events.log",
-    benchmark:
-        "results/benchmarks/physionet/{name}_events.tsv"
     localrule: True
     conda:
         "../../envs/download.yaml"
@@ -124,8 +114,6 @@ use rule ucddb_events as ucddb_subjects with:
         subjects="results/physionet/ucddb/subjects.json",
     log:
         "results/logs/physionet/ucddb_subjects.log",
-    benchmark:
-        "results/benchmarks/physionet/ucddb_subjects.tsv"
     params:
         command=command("ucddb_subjects"),
 
@@ -139,8 +127,6 @@ rule icare_patient:
         folder=directory("results/physionet/icare/{name,[0-9]+}"),
     log:
         "results/logs/physionet/icare{name}.log",
-    benchmark:
-        "results/benchmarks/physionet/icare{name}.tsv"
     localrule: True
     conda:
         "../../envs/download.yaml"

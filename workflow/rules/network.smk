@@ -20,8 +20,6 @@ rule descriptors:
         folder=directory(f"{NIGHT}/descriptors"),
     log:
         f"{NIGHT_LOG}/descriptors.log",
-    benchmark:
-        f"{NIGHT_COST}/descriptors.tsv"
     group:
         "recording"
     conda:
@@ -46,8 +44,6 @@ rule network_night:
         folder=directory(f"{NIGHT}/network"),
     log:
         f"{NIGHT_LOG}/network.log",
-    benchmark:
-        f"{NIGHT_COST}/network.tsv"
     group:
         "recording"
     conda:
@@ -72,8 +68,6 @@ rule network_states:
         folder=directory(f"{COHORT}/network/shared_states"),
     log:
         f"{COHORT_LOG}/network_states.log",
-    benchmark:
-        f"{COHORT_COST}/network_states.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
@@ -96,8 +90,6 @@ rule network_forests:
         importance=f"{COHORT}/network/forest_importance.csv",
     log:
         f"{COHORT_LOG}/network_forests.log",
-    benchmark:
-        f"{COHORT_COST}/network_forests.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
@@ -123,8 +115,6 @@ rule network_summary:
         folder=directory(f"{COHORT}/network/figures"),
     log:
         f"{COHORT_LOG}/network_summary.log",
-    benchmark:
-        f"{COHORT_COST}/network_summary.tsv"
     conda:
         "../../envs/network.yaml"
     resources:
@@ -148,8 +138,6 @@ rule measure_contrasts:
         questions=f"{COHORT}/network/contrasts.json",
     log:
         f"{COHORT_LOG}/measure_contrasts.log",
-    benchmark:
-        f"{COHORT_COST}/measure_contrasts.tsv"
     conda:
         "../../envs/figures.yaml"
     resources:
@@ -176,8 +164,6 @@ use rule report as network_report with:
         parts=f"{COHORT}/.network.parts.json",
     log:
         f"{COHORT_LOG}/network_report.log",
-    benchmark:
-        f"{COHORT_COST}/network_report.tsv"
     params:
         command=command("network_report"),
 
@@ -192,7 +178,5 @@ use rule manifest as network_manifest with:
         manifest=f"{COHORT}/network_manifest.tsv",
     log:
         f"{COHORT_LOG}/network_manifest.log",
-    benchmark:
-        f"{COHORT_COST}/network_manifest.tsv"
     params:
         command=command("network_manifest"),

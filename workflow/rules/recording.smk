@@ -10,8 +10,6 @@ rule features:
         f"{NIGHT}/features.nc",
     log:
         f"{NIGHT_LOG}/features.log",
-    benchmark:
-        f"{NIGHT_COST}/features.tsv"
     group:
         "recording"
     conda:
@@ -33,8 +31,6 @@ rule delays:
         f"{NIGHT}/delays.nc",
     log:
         f"{NIGHT_LOG}/delays.log",
-    benchmark:
-        f"{NIGHT_COST}/delays.tsv"
     group:
         "recording"
     conda:
@@ -57,8 +53,6 @@ rule stability:
         f"{NIGHT}/stability.nc",
     log:
         f"{NIGHT_LOG}/stability.log",
-    benchmark:
-        f"{NIGHT_COST}/stability.tsv"
     group:
         "recording"
     conda:
@@ -81,8 +75,6 @@ rule strength:
         f"{NIGHT}/links.csv",
     log:
         f"{NIGHT_LOG}/strength.log",
-    benchmark:
-        f"{NIGHT_COST}/strength.tsv"
     group:
         "recording"
     conda:
@@ -105,8 +97,6 @@ rule significance:
         f"{NIGHT}/significance.csv",
     log:
         f"{NIGHT_LOG}/significance.log",
-    benchmark:
-        f"{NIGHT_COST}/significance.tsv"
     group:
         "recording"
     conda:
@@ -131,8 +121,6 @@ rule figures:
         page=f"{NIGHT}/report.html",
     log:
         f"{NIGHT_LOG}/figures.log",
-    benchmark:
-        f"{NIGHT_COST}/figures.tsv"
     group:
         "recording"
     conda:

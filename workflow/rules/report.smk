@@ -14,8 +14,6 @@ rule claims:
         table=shown(f"{COHORT}/claims.csv", "claims", "report", "claims"),
     log:
         f"{COHORT_LOG}/claims.log",
-    benchmark:
-        f"{COHORT_COST}/claims.tsv"
     conda:
         "../../envs/analysis.yaml"
     resources:
@@ -36,8 +34,6 @@ rule paper_figures:
         folder=shown(directory(f"{COHORT}/figures"), "paper", "figures"),
     log:
         f"{COHORT_LOG}/paper_figures.log",
-    benchmark:
-        f"{COHORT_COST}/paper_figures.tsv"
     wildcard_constraints:
         cohort="paper",
     conda:
@@ -69,8 +65,6 @@ rule report:
         parts=f"{COHORT}/.report.parts.json",
     log:
         f"{COHORT_LOG}/report.log",
-    benchmark:
-        f"{COHORT_COST}/report.tsv"
     conda:
         "../../envs/report.yaml"
     resources:
@@ -95,8 +89,6 @@ rule manifest:
         manifest=f"{COHORT}/manifest.tsv",
     log:
         f"{COHORT_LOG}/manifest.log",
-    benchmark:
-        f"{COHORT_COST}/manifest.tsv"
     retries: 0
     conda:
         "../../envs/core.yaml"

@@ -47,7 +47,7 @@ rule network:
 
 
 onstart:
-    at_an_end(this_run.start)
+    at_an_end(partial(this_run.start, is_local=workflow.local_exec))
 
 
 onsuccess:

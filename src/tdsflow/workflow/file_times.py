@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tdsflow.study.currency.ledger import CACHES, Ledger
 from tdsflow.study.jobs import Job
-from tdsflow.workflow.files_of_rules import Patterns, filled
+from tdsflow.workflow.files_of_rules import Patterns
 
 # Every job has this folder as an input. It is newer than all results, so Snakemake redoes a job
 # unless the folder is marked as `ancient` for it. A file would not do, as its checksum stays.
@@ -51,8 +51,8 @@ class FileTimes:
 
     def _times(self, job: Job) -> dict[Path, int]:
         """Of the files whose times Snakemake takes for those of a job's results."""
-        rule, times = self._patterns[job.step], {}
-        for path in [*rule.paths(job), filled(rule.benchmark, job)]:
+        times = {}
+        for path in self._patterns[job.step].paths(job):
             for candidate in (path / ".snakemake_timestamp", path):
                 with suppress(OSError):
                     times[candidate] = candidate.lstat().st_mtime_ns

@@ -14,7 +14,6 @@ class Rule(Protocol):
 
     output: Sequence[str]
     log: Sequence[str]
-    benchmark: str
 
 
 class Patterns(NamedTuple):
@@ -23,12 +22,17 @@ class Patterns(NamedTuple):
     step: str
     outputs: list[str]
     log: str
-    benchmark: str
 
     @classmethod
     def of(cls, step: str, rule: Rule) -> "Patterns":
         """As plain text."""
-        return cls(step, [*map(str, rule.output)], str(rule.log[0]), str(rule.benchmark))
+        return cls(step, [*map(str, rule.output)], str(rule.log[0]))
+
+    @property
+    def benchmark(self) -> str:
+        """A job's time and memory are kept under the name of its log."""
+        name = "results/benchmarks/".join(self.log.rsplit("results/logs/", 1))
+        return f"{name.removesuffix('.log')}.tsv"
 
     def paths(self, job: Job) -> list[Path]:
         """A job's results, some of which may be folders."""

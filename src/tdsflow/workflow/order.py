@@ -17,6 +17,7 @@ from tdsflow.study.currency.receipts import (
     with_companions,
 )
 from tdsflow.study.jobs import Job, Task
+from tdsflow.workflow.job_cost import measured
 
 
 @dataclass(frozen=True)
@@ -29,38 +30,53 @@ class Order:
     inputs: list[str]
     outputs: list[str]
     log: str
+    benchmark: str
     threads: int
     key: str
     key_if_refused: str
 
     def to_json(self) -> str:
-        """As `carry_out` reads it."""
+        """On one line."""
         return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Order":
+        """The reverse."""
+        fields = json.loads(text)
+        return cls(**fields | {"job": Job(*fields["job"]), "task": Task(**fields["task"])})
+
+
+def prepare(text: str) -> None:
+    """Import what an order's job needs, which takes longer than most jobs."""
+    task = Order.from_json(text).task
+    import_module("tdsflow.study.steps.perform")
+    import_module(task.module)
+    if "tdsflow.core.artefacts" in sys.modules:
+        import_module("netCDF4")  # which xarray imports only when it opens a file
+        _spare_xarray_its_search()
+    gc.freeze()
 
 
 def carry_out(text: str) -> None:
     """Do an order's job, with its warnings and errors going to its log, and write its receipt."""
-    fields = json.loads(text)
-    order = Order(**fields | {"job": Job(*fields["job"]), "task": Task(**fields["task"])})
-    with reporting(order.log):
+    order = Order.from_json(text)
+    with reporting(order.log), measured(Path(order.benchmark)):
+        prepare(text)
+        gc.set_threshold(50_000)  # later imports and figures make many objects, and little garbage
+        gc.enable()
         _with_receipt(order)
+    gc.freeze()  # nothing is worth collecting on the way out
 
 
 def _with_receipt(order: Order) -> None:
+    from tdsflow.study.steps.perform import perform  # which Snakemake's process need not import
+
     results = Path(order.results)
     place = receipt_path(order.job, results)
     place.unlink(missing_ok=True)
     # Looked at before the work, so that a file that changes meanwhile outdates the result.
     given = {path: look_at(path) for path in with_companions(order.task.given)}
     inputs = _digests(files_in(order.inputs), place.parent) if order.inputs else {}
-
-    from tdsflow.study.steps.perform import perform  # under `reporting`, which handles Ctrl-C
-
-    import_module(order.task.module)
-    _spare_xarray_its_search()
-    gc.freeze()
-    gc.set_threshold(50_000)  # later imports and figures make many objects, and little garbage
-    gc.enable()
     refusal = perform(order.task, order.threads)
 
     all_readable = all(seen.digest != UNREADABLE for seen in given.values())

@@ -1,6 +1,7 @@
 """One run of Snakemake: which of its jobs are outdated, what they are told, and its two ends."""
 
 import atexit
+import os
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -17,8 +18,9 @@ from tdsflow.study.currency.receipts import with_companions
 from tdsflow.study.jobs import Job
 from tdsflow.study.plan import Plan
 from tdsflow.study.tasks.task_registry import TASKS, task_of
+from tdsflow.workflow import warm_start
 from tdsflow.workflow.file_times import MARKER, FileTimes
-from tdsflow.workflow.files_of_rules import Patterns
+from tdsflow.workflow.files_of_rules import Patterns, filled
 from tdsflow.workflow.leftovers import Leftovers
 from tdsflow.workflow.order import Order
 
@@ -46,6 +48,9 @@ class Run:
     ) -> None:
         self._plan, self._mode, self._rules, self._ancient = plan, mode, rules, ancient
         self._jobs: set[Job] = set()  # all that the targets of this run need, current or not
+        python = "python" if mode.in_conda else sys.executable
+        self._script = [python, str(plan.root / "workflow/scripts/step.py")]
+        os.environ.pop(warm_start.ADDRESS, None)  # that of a run which has started this one
 
     def changes(self, step: str) -> Callable[[Wildcards], str]:
         """An input of each rule, which has Snakemake redo a job that is not current."""
@@ -65,8 +70,7 @@ class Run:
 
     def command(self, step: str) -> Callable[..., str]:
         """The shell command of each rule, which gives the job's order to our one script."""
-        python = "python" if self._mode.in_conda else sys.executable
-        script = shlex.join([python, str(self._plan.root / "workflow/scripts/step.py")])
+        script = shlex.join(self._script)
 
         # Snakemake does not compare a param that is made from these three with its last value.
         def command(
@@ -80,7 +84,8 @@ class Run:
                 results=str(self._plan.results),
                 inputs=[path for path in input if not path.endswith(str(MARKER))],
                 outputs=list(output),
-                log=self._patterns[step].log.format(**job._asdict()),
+                log=str(filled(self._patterns[step].log, job)),
+                benchmark=str(filled(self._patterns[step].benchmark, job)),
                 threads=threads,
                 key=ledger.key(task),
                 key_if_refused=ledger.key(task, refused=True),
@@ -89,13 +94,15 @@ class Run:
 
         return command
 
-    def start(self) -> list[str]:
+    def start(self, is_local: bool) -> list[str]:
         """Remove what is outdated, and return a note on what this run will not make again.
 
         A night's results that will be made again stay until their turn, so that a run which was
         started by mistake can be stopped at little cost.
         """
         self._check_recordings_are_there()
+        if is_local and not self._mode.in_conda:
+            warm_start.start(self._script)
         outdated = [job for job in self._outdated() if not (job.id and job in self._jobs)]
         (self._plan.results / "manifest.tsv").unlink(missing_ok=True)
         self._leftovers.remove(outdated)
