@@ -14,6 +14,7 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.'\u2019 ]\d{3})+(,\d*)?"),
 }
 _CLOCK = re.compile(r"(\d{1,3}):(\d\d):(\d\d(?:[.,]\d+)?)")
+_MINUTES = re.compile(r"(\d{1,3}):(\d\d\.\d+)")  # without the fraction, it could be hh:mm
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*")
 
 
@@ -23,8 +24,8 @@ def is_number(cell: str) -> bool:
 
 
 def is_time(cell: str) -> bool:
-    """Whether a cell is hh:mm:ss or an ISO date and time."""
-    return bool(_CLOCK.fullmatch(cell) or _STAMP.fullmatch(cell))
+    """Whether a cell is hh:mm:ss, mm:ss.fff or an ISO date and time."""
+    return bool(_CLOCK.fullmatch(cell) or _MINUTES.fullmatch(cell) or _STAMP.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
@@ -53,6 +54,8 @@ def to_number(cell: str, mark: str) -> float:
         return math.nan
     if clock := _CLOCK.fullmatch(cell):
         return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+    if clock := _MINUTES.fullmatch(cell):
+        return int(clock[1]) * 60 + float(clock[2])
     if _STAMP.fullmatch(cell):
         stamp = datetime.fromisoformat(cell)
         return stamp.timestamp() if stamp.tzinfo else (stamp - datetime(1970, 1, 1)).total_seconds()

@@ -1,10 +1,15 @@
 """Decoding: the one place where the bytes of users' files become text."""
 
 import codecs
+import gzip
+import io
 import itertools
 import unicodedata
+import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO, cast
 
 from tdsflow.core.files import PathLike, readable
 from tdsflow.core.limits import MAX_DOCUMENT_BYTES, MAX_LINE_CHARACTERS, check_limit
@@ -31,9 +36,24 @@ def decode_label(raw: bytes) -> str:
     return "".join(c if c.isprintable() else " " for c in text).strip()
 
 
+@contextmanager
+def _unpacked(path: Path) -> Iterator[BinaryIO]:
+    """The bytes of a file, or those inside it if it is a .gz file."""
+    with path.open("rb") as file:
+        if path.suffix.lower() != ".gz" or not file.peek(2).startswith(b"\x1f\x8b"):
+            yield file
+            return
+        try:
+            with gzip.open(file) as inner:
+                yield cast(BinaryIO, inner)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            cause = "its compressed data are damaged or cut short"
+            raise InputError(path, cause, "Copy or export it again") from error
+
+
 def encoding_of(path: Path) -> str:
     """The encoding that a file marks or shows. Anything else is taken as Western European."""
-    with path.open("rb") as file:
+    with _unpacked(path) as file:
         head = file.read(4096)
     for mark, name in _MARKS:
         if head.startswith(mark):
@@ -42,7 +62,7 @@ def encoding_of(path: Path) -> str:
         if head[nulls::2].count(0) > len(head) / 4 and 0 not in head[others::2]:
             return name
     if 0 in head:
-        remedy = "Give a text table, an xlsx workbook, or an EDF, BDF or WFDB recording"
+        remedy = "Give a text table, an xlsx workbook, or an EDF, BDF, WFDB or MATLAB file"
         raise InputError(path, "it is binary, in a format that tdsflow does not read here", remedy)
     return next((name for name in ("utf-8", "cp1252") if _decodes(path, name)), "latin-1")
 
@@ -50,7 +70,7 @@ def encoding_of(path: Path) -> str:
 def _decodes(path: Path, encoding: str) -> bool:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
-        with path.open("rb") as file:
+        with _unpacked(path) as file:
             while block := file.read(_BLOCK):
                 decoder.decode(block)
         decoder.decode(b"", final=True)
@@ -70,7 +90,7 @@ def read_pieces(path: Path, repairs: list[str]) -> Iterator[str]:
     if encoding in ("cp1252", "latin-1"):
         repairs.append(f"it is not UTF-8 and was read as {encoding}; check accented labels")
     try:
-        with path.open(encoding=encoding) as file:
+        with _unpacked(path) as raw, io.TextIOWrapper(raw, encoding) as file:
             while text := file.read(_BLOCK):
                 text = (text + file.readline(MAX_LINE_CHARACTERS + 1)).removesuffix("\n")
                 if len(text.rpartition("\n")[2]) > MAX_LINE_CHARACTERS:

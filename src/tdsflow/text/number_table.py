@@ -15,12 +15,15 @@ from tdsflow.errors import InputError
 from tdsflow.text.cells import decimal_mark, is_value, to_number
 from tdsflow.text.clocks import Calendar, join_clock
 from tdsflow.text.columns import TIME_ROLES, first_data_row, left_out, roles_of
+from tdsflow.text.decoding import read_lines
 from tdsflow.text.plain_numbers import read_plain
-from tdsflow.text.rows import Row, TextRows, read_rows, read_words
+from tdsflow.text.preamble import stated_names, stated_rate
+from tdsflow.text.rows import Row, TextRows, is_workbook, read_rows, read_words
 
 _CHUNK_CELLS = 200_000
 _SAMPLE_ROWS = 2001
 _UNIT = re.compile(r"[\[(].*[\])]|[-%1]?|[munµμ]?[vs](\^?2|²)?|sec|hz|bpm|a\.?u\.?|1/min", re.I)
+_UNIT_OF_TIME = re.compile(r"h*:?mm:ss.*|(milli)?seconds|minutes|hours|msec|[\d.]+ sec", re.I)
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class NumberTable:
     clocks: set[int]  # columns written as times of day or dates
     simulated: bool
     left_out: list[str]  # the names of the columns of text or dates, which are unnamed and empty
+    units: list[str]  # from a row under the names, if there is one
+    rate: float | None  # as the lines above the table state it
 
 
 class _Layout(NamedTuple):
@@ -72,7 +77,9 @@ def read_numbers(path: Path, repairs: list[str], *, prefer_one_column: bool = Fa
     sample = [*reversed(gap), *itertools.islice(body, _SAMPLE_ROWS)]
     width = max(_width(row) for row in sample)
     check_limit(path, "columns", width, MAX_CHANNELS, "Put samples in rows, channels in columns")
-    names = _names(preamble, width, path)
+    above = _text_of(preamble, path)
+    units = _units(preamble)
+    names = stated_names(above, width) or _names(preamble, bool(units), width, path)
     if names is None and width > 1 and sample[0].filled == [str(i) for i in range(width)]:
         names = sample.pop(0).filled  # how pandas heads unnamed columns
     width = len(names) if names else width
@@ -117,7 +124,26 @@ def read_numbers(path: Path, repairs: list[str], *, prefer_one_column: bool = Fa
         {i for i, role in enumerate(roles) if role == "clock"},
         any("simulated" in cell.lower() for row in preamble for cell in row.cells),
         list(dropped.values()),
+        units,
+        stated_rate(above),
     )
+
+
+def _text_of(preamble: list[Row], path: Path) -> str:
+    """The lines as they were written, since splitting them into cells takes their quotes."""
+    if not preamble or is_workbook(path):
+        return "\n".join(" ".join(row.filled) for row in preamble)
+    return "\n".join(itertools.islice(read_lines(path, []), preamble[-1].line))
+
+
+def _units(preamble: list[Row]) -> list[str]:
+    """The cells of a row of units under the row of names."""
+    plain = [row for row in preamble if row.filled and not row.comment]
+    if len(plain) < 2:
+        return []
+    cells = plain[-1].cells
+    under_names = len(plain[-2].filled) == len(cells) and _UNIT_OF_TIME.fullmatch(cells[0])
+    return cells if under_names or all(_UNIT.fullmatch(cell) for cell in cells) else []
 
 
 def _width(row: Row) -> int:
@@ -133,11 +159,11 @@ def _only_separators(row: Row) -> bool:
     return bool(row.cells) and not row.filled and not row.comment
 
 
-def _names(preamble: list[Row], width: int, path: Path) -> list[str] | None:
+def _names(preamble: list[Row], has_units: bool, width: int, path: Path) -> list[str] | None:
     """The last row above the body that names its columns."""
     rows = [row for row in preamble if row.filled]
     plain = [row for row in rows if not row.comment]
-    if len(plain) > 1 and all(_UNIT.fullmatch(cell) for cell in plain[-1].cells):
+    if has_units:
         plain.pop()
     if plain and (len(plain[-1].filled) > 1 or width == 1 or plain[-1].cells[0] == ""):
         names = plain[-1].cells[: _width(plain[-1])]

@@ -100,11 +100,15 @@ def read_rows(path: Path, repairs: list[str], *, prefer_one_column: bool = False
 
     Lines such as `0,30` are two columns, or one with a decimal comma if `prefer_one_column`.
     """
-    with path.open("rb") as file:
-        zipped = file.read(4) == b"PK\x03\x04"
-    if zipped:
+    if is_workbook(path):
         return _workbook_rows(path)
     return TextRows(read_pieces(path, repairs), prefer_one_column)
+
+
+def is_workbook(path: Path) -> bool:
+    """Whether a file starts as an xlsx file does."""
+    with path.open("rb") as file:
+        return file.read(4) == b"PK\x03\x04"
 
 
 def has_semicolons(rows: Iterator[Row]) -> bool:
@@ -133,7 +137,15 @@ def _split(text: str, separator: str) -> list[str]:
         cells = text.split()
     else:
         cells = text.split(separator)
-    return [cell.strip() for cell in cells]
+    cells = [cell.strip() for cell in cells]
+    return [_unquoted(cell) for cell in cells] if "'" in text else cells
+
+
+def _unquoted(cell: str) -> str:
+    """WFDB's exports have single quotes, and write a time of day as '[22:30:00 10/06/2024]'."""
+    if moment := re.fullmatch(r"'\[([\d:.]+)( [\d/]+)?\]'", cell):
+        return f"{moment[2] or ''} {moment[1]}".strip()
+    return cell[1:-1].strip() if re.fullmatch(r"'[^']*'", cell) else cell
 
 
 def _separator(lines: list[str], decimal: bool) -> str:
