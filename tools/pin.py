@@ -17,12 +17,12 @@ ROOT = Path(__file__).parents[1]
 _CORE = ("netcdf4", "numpy", "pandas", "pydantic", "pyyaml", "xarray")
 _MNE = ("mne", "pymatreader")
 _PAGES = ("jinja2", "plotly")
-_READERS = (*_MNE, "defusedxml", "openpyxl", "python-dateutil", "wfdb")
+_READERS = (*_MNE, "defusedxml", "h5py", "openpyxl", "python-dateutil", "wfdb")
 ENVIRONMENTS = {
     "core": _CORE,
     "download": ("numpy", "pydantic", "requests", "tenacity", "tqdm", "xlrd"),
     "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
-    "features": (*_CORE, *_MNE, "neurokit2", "openpyxl", "tqdm", "wfdb"),
+    "features": (*_CORE, *_MNE, "h5py", "neurokit2", "openpyxl", "tqdm", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy", "tqdm"),
     "figures": (*_CORE, *_PAGES, "matplotlib", "numba", "openpyxl", "scipy", "tqdm"),
     "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba", "ruptures"),

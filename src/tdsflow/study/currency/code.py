@@ -32,6 +32,7 @@ _NUMERICAL = {  # by the name that is imported: the distributions whose versions
     "ruptures": ["ruptures"],
     "TDSpy": ["TDSpy"],
     "wfdb": ["wfdb"],
+    "h5py": ["h5py"],
     "mne": ["mne", "pymatreader"],
     "pyedflib": ["pyedflib"],
 }
