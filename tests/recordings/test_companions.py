@@ -12,6 +12,7 @@ from scipy.io import loadmat, savemat
 
 from tdsflow import read_hypnogram
 from tdsflow.recordings.companions import files_read
+from tdsflow.study.source import Source
 from tdsflow.study.steps.night.find_features import recording_of
 
 WATCHERS = []
@@ -91,7 +92,7 @@ def test_the_list_is_what_the_readers_open(tmp_path, make):
     for name in SETS[make]:
 
         def read(path=tmp_path / name):
-            for channel in recording_of(str(path), None).channels:
+            for channel in recording_of(str(path), Source(recording=str(path))).channels:
                 channel.read()
 
         listed = {file for file in files_read(tmp_path / name) if file.exists()}

@@ -92,6 +92,27 @@ properties:
     default: null
     description: Hz, for a table with no time column; 1 by default for finished features.
     title: Rate
+  time_unit:
+    anyOf:
+    - type: string
+    - type: 'null'
+    default: null
+    description: 'Of a time column that states none: `s`, `ms`, `us`, `ns`, `min`, `h`, `days` or `samples`.'
+    title: Time Unit
+  variables:
+    anyOf:
+    - type: string
+    - type: 'null'
+    default: null
+    description: Those of a MATLAB file that hold the signals or features, with commas between them.
+    title: Variables
+  channel_labels:
+    anyOf:
+    - type: string
+    - type: 'null'
+    default: null
+    description: A label for each column of a table or a MATLAB file, with commas between them.
+    title: Channel Labels
   id:
     description: A unique name of letters, digits and `._+-`. It becomes a folder of results.
     title: Id

@@ -11,28 +11,40 @@ from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError, TdsflowWarning
 from tdsflow.features.kinds import KINDS
 from tdsflow.features.masks import assess
-from tdsflow.features.montage.guessing import guess_channels
+from tdsflow.features.montage.guessing import check_time_unit, guess_channels
 from tdsflow.physionet.icare import read_patient
+from tdsflow.recordings.companions import is_wfdb_annotations
 from tdsflow.recordings.edf_header import is_edf, read_header
 from tdsflow.recordings.recording import Channel, Recording
 from tdsflow.recordings.recording_reader import is_recording_file, open_recording
+from tdsflow.recordings.wfdb_annotations import BEAT_SYMBOLS, read_wfdb_annotations
 from tdsflow.scoring.formats.xml_files import is_xml
 from tdsflow.scoring.stage_labels import SLEEP_STAGES
 
 _NO_RATE = 1 + 2**-20  # stands in for the rate of a table that states none
 
 
-def describe(file: str, rate: float | None) -> str:
+def describe(
+    file: str,
+    rate: float | None,
+    time_unit: str | None = None,
+    variables: str | None = None,
+    channel_labels: str | None = None,
+) -> str:
     """A readable account of a recording, or of a file that can only be a hypnogram."""
     path = Path(file)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", TdsflowWarning)  # the repairs are listed below
+        if path.is_file() and is_wfdb_annotations(path) and path.suffix.lower() != ".st":
+            return _annotations(path)
         if path.is_file() and _only_stages(path):
             return _stages(path)
         if path.is_dir():
             return _channels(read_patient(path))
         try:
-            recording = open_recording(path, rate, default_rate=_NO_RATE)
+            recording = open_recording(
+                path, rate, channel_labels, _NO_RATE, time_unit=time_unit, variables=variables
+            )
         except InputError:
             if not _is_stage_table(path):
                 raise
@@ -56,6 +68,17 @@ def _only_stages(path: Path) -> bool:
     if is_edf(path):
         return all(signal.is_annotations for signal in read_header(path).signals)
     return path.suffix.lower() == ".st" or is_xml(path)
+
+
+def _annotations(path: Path) -> str:
+    found = read_wfdb_annotations(path)
+    beats = found.times[[symbol in BEAT_SYMBOLS for symbol in found.symbols]]
+    if len(beats) < 2 or beats[-1] <= beats[0] or path.suffix.lower() == ".apn":
+        return _stages(path)
+    per_minute = 60 * (len(beats) - 1) / (beats[-1] - beats[0])
+    table = tabulate(Counter(found.symbols).most_common(), ["symbol", "count"])
+    span = f"from {beats[0]:g} to {beats[-1]:g} s"
+    return f"{path}: {len(beats)} beats {span}, {per_minute:.0f} a minute\n\n{table}"
 
 
 def _stages(path: Path) -> str:
@@ -95,9 +118,15 @@ def _channels(recording: Recording) -> str:
     length = f"{recording.duration:g} s ({recording.duration / 3600:.2f} h)"
     if rateless:
         length = f"{recording.channels[0].n_samples} rows and no time column (give --rate)"
+    elif recording.origin:
+        length += f", from {recording.origin:g} s"
     simulated = ", SIMULATED" if recording.simulated else ""
     count = "1 channel" if len(rows) == 1 else f"{len(rows)} channels"
     repairs = "".join(f"\n- {repair}" for repair in recording.repairs) or " none"
+    try:
+        check_time_unit(recording)
+    except InputError as error:
+        repairs += f"\n\nA run would stop: {error.cause}. {error.remedy}."
     return (
         f"{recording.name}: {count}, {length}{simulated}\n\n"
         f"{tabulate(rows, headers, disable_numparse=True)}\n\nRepairs:{repairs}"

@@ -22,6 +22,11 @@ _EVENT_KINDS = click.option(
     "--event-kinds", metavar="LABEL=KIND,...", help="What events' labels mean: Unsure=hypopnoea."
 )
 _RATE = click.option("--rate", type=float, help="Hz, for a table with no time column.")
+_TIME_UNIT = click.option("--time-unit", help="Of a time column: s, ms, us, min, h or samples.")
+_VARIABLES = click.option("--variables", metavar="A,B", help="Those to take of a MATLAB file.")
+_LABELS = click.option(
+    "--channel-labels", metavar="A,B", help="For the columns of a table or a MATLAB file."
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -50,6 +55,9 @@ def main(context: click.Context) -> None:
     "--features", is_flag=True, help="RECORDING holds finished features, at 1 Hz by default."
 )
 @_RATE
+@_TIME_UNIT
+@_VARIABLES
+@_LABELS
 @click.option(
     "--preset", default="robust", help=f"{', '.join(PRESETS)}. {BASHAN_CAVEAT}", show_default=True
 )
@@ -73,11 +81,14 @@ def run(**options: Any) -> None:
 @main.command()
 @click.argument("file", type=_FILE)
 @_RATE
-def inspect(file: str, rate: float | None) -> None:
+@_TIME_UNIT
+@_VARIABLES
+@_LABELS
+def inspect(file: str, rate: float | None, **options: str | None) -> None:
     """Show a file's channels, rates, inferred kinds, repairs and quality."""
     from tdsflow.cli.inspection import describe
 
-    click.echo(describe(file, rate))
+    click.echo(describe(file, rate, **options))
 
 
 @main.command()

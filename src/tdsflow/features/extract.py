@@ -32,6 +32,7 @@ from tdsflow.features.montage.assignment import (
 )
 from tdsflow.features.montage.guessing import (
     BASE_NAMES,
+    check_time_unit,
     classify,
     guess_channels,
     infer_montage,
@@ -42,7 +43,7 @@ from tdsflow.features.rates import BEAT_INTERVALS, event_rate
 from tdsflow.features.rehearsal import rehearse, without_samples
 from tdsflow.features.windowed import n_values
 from tdsflow.parameters import Parameters, resolve
-from tdsflow.recordings.beat_files import BeatsLike, read_beats
+from tdsflow.recordings.beat_files import BeatsLike, beats_and_gaps
 from tdsflow.recordings.recording import Recording
 from tdsflow.recordings.recording_reader import RecordingLike, read_recording
 
@@ -96,9 +97,11 @@ def compute_features(
     """
     notes: list[str] = []
     if montage is None:
+        check_time_unit(recording)
         entries = _inferred(recording, beats is not None, notes)
     else:
         entries = load_montage(montage, KINDS)
+        check_time_unit(recording, entries)
     # Names come from the whole montage, so that they are alike throughout a cohort.
     named = [
         (entry, name)
@@ -109,9 +112,10 @@ def compute_features(
     grid = _grid(recording, [entry for entry, _ in named], n_nodes, parameters)
     nodes = []
     if beats is not None:
-        times = read_beats(beats) - recording.origin
-        notes += [warn(recording.name, text) for text in _misfit(times[-1], recording.duration)]
-        nodes.append(_heart_rate(times, grid, parameters))
+        found = _given_beats(beats, recording.origin)
+        misfit = _misfit(found.times[-1], recording.duration)
+        notes += [warn(recording.name, text) for text in misfit]
+        nodes.append(_heart_rate(found, grid, parameters))
     known_names = [  # those of measures are known only once they are computed
         f"{band} {name}".strip()
         for entry, name in named
@@ -152,7 +156,8 @@ def features_of_beats(
     name = str(beats) if isinstance(beats, str | os.PathLike) else "beats"
     if montage is not None:
         raise InputError(name, "beats alone have no channels for a montage", "Leave it out")
-    times = read_beats(beats)
+    found = _given_beats(beats, 0.0)
+    times = found.times
     check_span(name, times[-1], times[-1] - times[0])
     seconds = min(times[-1], parameters.duration or np.inf)
     if seconds < 2 * parameters.feature_window:
@@ -166,7 +171,7 @@ def features_of_beats(
         notes.append(warn(name, text))
     grid = np.arange(count) * parameters.feature_step
     return assemble(
-        [_heart_rate(times, grid, parameters)],
+        [_heart_rate(found, grid, parameters)],
         grid,
         parameters.feature_step,
         Recording(name, channels=()),
@@ -277,7 +282,13 @@ def _misfit(last_beat: float, duration: float) -> list[str]:
     return []
 
 
-def _heart_rate(times: Array, grid: Array, parameters: Parameters) -> Node:
-    found = Events(times)
+def _given_beats(beats: BeatsLike, origin: float) -> Events:
+    """The interval across a beat that is marked as missing is unknown."""
+    times, before_gaps = beats_and_gaps(beats)
+    times = times - origin
+    return Events(times, tuple((np.nextafter(times[i], np.inf), times[i + 1]) for i in before_gaps))
+
+
+def _heart_rate(found: Events, grid: Array, parameters: Parameters) -> Node:
     values = event_rate(found, grid, BEAT_INTERVALS if parameters.mask else None)
     return Node("HR", "heart", BEAT_TIMES, Series(values, "heart rate", "1/min", events=found))

@@ -13,13 +13,19 @@ from tdsflow.errors import InputError
 from tdsflow.features.dataset import Node, assemble
 from tdsflow.features.kinds import Series
 from tdsflow.features.montage.guessing import system_of
-from tdsflow.recordings.recording_reader import RecordingLike, open_recording
+from tdsflow.recordings.recording_reader import Names, RecordingLike, open_recording
 
 FeaturesLike: TypeAlias = xr.Dataset | RecordingLike
 
 
 def load_features(
-    source: FeaturesLike, *, rate: float | None = None, duration: float | None = None
+    source: FeaturesLike,
+    *,
+    rate: float | None = None,
+    duration: float | None = None,
+    labels: Names | None = None,
+    time_unit: str | None = None,
+    variables: Names | None = None,
 ) -> xr.Dataset:
     """Take each column or channel as a node, as it is.
 
@@ -27,6 +33,9 @@ def load_features(
         source: Anything that `read_recording` takes, a `features.nc`, or a features Dataset.
         rate: Values a second where there is no time column; 1 by default.
         duration: Keep only this many seconds from the start.
+        labels: As in `read_recording`.
+        time_unit: As in `read_recording`.
+        variables: As in `read_recording`.
     """
     if isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".nc"):
         source = read_artefact(source)
@@ -34,7 +43,7 @@ def load_features(
         source = source.to_dataset(name="value")  # our own values keep their names and rate
     if isinstance(source, xr.Dataset):
         return _from_dataset(source, rate, duration)
-    recording = open_recording(source, rate, default_rate=1.0)
+    recording = open_recording(source, rate, labels, 1.0, time_unit=time_unit, variables=variables)
     channels = [recording.channel(label).first(duration) for label in recording.labels]
     if len({channel.rate for channel in channels}) > 1:
         remedy = "Finished features need one rate. For raw signals, extract the features"
@@ -43,7 +52,7 @@ def load_features(
         Node(c.label, system_of(c.label), c.label, Series(c.read(), "as recorded", c.unit))
         for c in channels
     ]
-    grid = np.arange(channels[0].n_samples) / channels[0].rate
+    grid = np.arange(max(c.n_samples for c in channels)) / channels[0].rate
     return assemble(nodes, grid, 1 / channels[0].rate, recording, parameters={"duration": duration})
 
 

@@ -25,6 +25,7 @@ _ANNOTATORS = {".st", ".atr", ".qrs", ".wqrs", ".gqrs", ".sqrs", ".xqrs", ".apn"
 _NO_ANNOTATORS = {".edf", ".bdf", ".rec", ".mat", ".hea", ".gz", ".xlsx", ".xls", ".nc", ""}
 _NO_ANNOTATORS |= {".txt", ".csv", ".tsv", ".xml", ".json", *_MNE_FORMATS, *_MAIN_SUFFIX}
 _OTHER_STARTS = (b"0       ", b"\xffBIOSEMI", b"PK\3\4", b"MATLAB", b"\xff\xfe\0\0")
+_BIDS_DEPTH = 3  # a subject, a session and a type of data
 
 # A FIF tag is its kind, type, size and the place of the next tag, and then its data.
 _FIF_DIRECTORY_POINTER = 52  # the data of the second tag
@@ -53,7 +54,13 @@ def files_read(path: Path) -> list[Path]:
 
 def header_of(path: Path) -> Path | None:
     """The .hea file of a WFDB record that is named by any of its files, or by its bare name."""
-    return next((file for file in _possible_headers(path) if file == path or _there(file)), None)
+    header = next((file for file in _possible_headers(path) if file == path or _there(file)), None)
+    if header and path.suffix.lower() == ".mat":  # it may only share the record's name
+        with suppress(OSError):
+            named = [file.name.lower() for file in _signal_files(header)]
+            if named and path.name.lower() not in named and path.is_file():
+                return None
+    return header
 
 
 def is_wfdb_annotations(path: Path) -> bool:
@@ -67,6 +74,42 @@ def is_wfdb_annotations(path: Path) -> bool:
         start = file.read(8)
         file.seek(-2, os.SEEK_END)
         return file.read() == b"\0\0" and not start.startswith(_OTHER_STARTS)
+
+
+def is_matlab(path: Path) -> bool:
+    """Whether this is a MATLAB file, and not the signal file of a WFDB record."""
+    return path.suffix.lower() == ".mat" and header_of(path) is None
+
+
+def is_physio(path: Path) -> bool:
+    """Whether this is a BIDS physiological recording. An unpacked one needs its JSON file."""
+    name = path.name.lower()
+    return name.endswith("_physio.tsv.gz") or (
+        name.endswith("_physio.tsv") and bool(sidecars_of(path))
+    )
+
+
+def own_sidecar(physio: Path) -> Path:
+    """The JSON file of the same name."""
+    return physio.with_name(re.sub(r"(?i)\.tsv(\.gz)?$", ".json", physio.name))
+
+
+def sidecars_of(physio: Path) -> list[Path]:
+    """The JSON files that apply by BIDS's inheritance, each overruling those before it."""
+    entities = set(own_sidecar(physio).stem.split("_"))
+    folders = [Path(os.path.normpath(physio.absolute().parent))]
+    for _ in range(_BIDS_DEPTH):
+        in_subject = any(part.startswith("sub-") for part in folders[0].parts[-_BIDS_DEPTH:])
+        if not in_subject or (folders[0] / "dataset_description.json").exists():
+            break
+        folders.insert(0, folders[0].parent)
+    folders[-1] = physio.parent
+    return [
+        file
+        for folder in folders
+        for file in sorted(folder.glob("*physio.json"), key=lambda file: (len(file.name), file))
+        if set(file.stem.split("_")) <= entities
+    ]
 
 
 def mne_format(path: Path) -> str | None:
@@ -111,6 +154,9 @@ def _files_of(path: Path) -> Iterator[Path]:
     yield path
     if is_wfdb_annotations(path):
         yield path.with_suffix(".hea")  # for the sampling rate
+    if is_physio(path):
+        yield own_sidecar(path)
+        yield from sidecars_of(path)
     yield from _possible_headers(path)
     if header := header_of(path):
         yield header.with_suffix(".hea")  # the wfdb package asks for lower case

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, refuse_result
 from tdsflow.recordings.mne_raw import Raw, from_raw, is_raw
-from tdsflow.recordings.recording import Recording, channel_of, checked_rate, unique_labels
-from tdsflow.recordings.signal_table import check_time_was_read, from_columns
+from tdsflow.recordings.recording import Reading, Recording, channel_of, checked_rate, unique_labels
+from tdsflow.recordings.signal_table import CLOCK, check_time_was_read, from_columns
 from tdsflow.recordings.time_axis import seconds_per_unit
 from tdsflow.text.clocks import Calendar, elapsed, join_clock
 from tdsflow.text.columns import TIME_ROLES, Role, left_out, role_of
@@ -22,13 +22,9 @@ _CELLS_JUDGED = 2500
 InMemory: TypeAlias = Raw | pd.DataFrame | Mapping[str, ArrayLike] | Array
 
 
-def from_memory(
-    data: InMemory,
-    rate: float | None,
-    labels: Sequence[str] | None,
-    default_rate: float | None = None,
-) -> Recording:
+def from_memory(data: InMemory, reading: Reading) -> Recording:
     """Wrap an object without changing it."""
+    rate, default_rate = reading.rate, reading.default_rate
     remedy = "Give the recording or, where features are asked for, the result of extract_features"
     refuse_result(data, "signals", remedy)
     if is_raw(data):
@@ -39,7 +35,7 @@ def from_memory(
     elif isinstance(data, Mapping):
         given = [(str(name), series) for name, series in data.items()]
     else:
-        given = _array_rows(data, labels)
+        given = _array_rows(data, reading.labels or None)
     names = [name for name, _ in given]
     columns = [_numbers(series, f"'{name}'") for name, series in given]
     if not columns or any(column.ndim != 1 or len(column) < 2 for column in columns):
@@ -48,8 +44,8 @@ def from_memory(
         lengths = ", ".join(f"{n}: {len(c)}" for n, c in zip(names, columns, strict=True))
         raise InputError(_SOURCE, f"its series differ in length ({lengths})", "Cut them to one")
     no_rate = rate is None and default_rate is None
-    if no_rate or any(seconds_per_unit(name) for name in names):
-        recording = from_columns(_SOURCE, names, np.column_stack(columns), rate, default_rate)
+    if no_rate or reading.time_unit or any(seconds_per_unit(name) for name in names):
+        recording = from_columns(_SOURCE, names, np.column_stack(columns), reading)
         return replace(recording, repairs=(*repairs, *recording.repairs))
     rate = checked_rate((default_rate or 0) if rate is None else rate, _SOURCE)
     named = zip(unique_labels(names, repairs), columns, strict=True)
@@ -84,9 +80,9 @@ def _frame_columns(
             repairs.append(text)
             dropped.append(str(name))
         elif position in clocks:
-            columns.append(("time", clocks[position]))
+            columns.append((CLOCK, clocks[position]))
         elif series.dtype.kind in "mM":
-            columns.append(("time", (series - series.iloc[0]).dt.total_seconds()))
+            columns.append((CLOCK, (series - series.iloc[0]).dt.total_seconds()))
         else:
             columns.append((str(name), series))
     check_time_was_read(_SOURCE, [name for name, _ in columns], dropped, rate)

@@ -13,7 +13,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.limits import MAX_RATE
 from tdsflow.errors import InputError, suggest
 
-DeclaredKind = Literal["eeg", "eog", "emg", "ecg", "resp", "other"]
+DeclaredKind = Literal["eeg", "eog", "emg", "ecg", "ppg", "resp", "other"]
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,7 @@ class Recording:
     simulated: bool = False
     start: datetime | None = None  # used only to align a hypnogram that has a clock of its own
     origin: float = 0.0  # time of the first sample, where a table's time column is not from 0
+    assumes_seconds: bool = False  # its rate comes from a time column that states no unit
 
     @property
     def labels(self) -> list[str]:
@@ -101,6 +102,27 @@ class Recording:
 
     def __repr__(self) -> str:
         return f"<Recording {self.name}: {self.duration:g} s, {', '.join(self.labels)}>"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the user says of a table, an array or a MATLAB file, which may not say it itself."""
+
+    rate: float | None = None
+    default_rate: float | None = None  # where neither the user nor the data give one
+    labels: tuple[str, ...] = ()
+    time_unit: str | None = None
+    variables: tuple[str, ...] = ()
+
+    def rate_without_times(self, source: object, stated: float | None, repairs: list[str]) -> float:
+        """The user's rate, or else the one that the file states, or else the default."""
+        if self.rate is not None and stated and abs(self.rate / stated - 1) > 1e-3:
+            repairs.append(f"it states {stated:g} Hz, but was read at the {self.rate:g} Hz given")
+        for rate in (self.rate, stated, self.default_rate):
+            if rate is not None:
+                return rate
+        remedy = "Give the sampling rate (--rate, or rate=), or add a column 'time' in seconds"
+        raise InputError(source, "it has no time column", remedy)
 
 
 def _folded(label: str) -> str:

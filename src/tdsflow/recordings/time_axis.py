@@ -9,19 +9,53 @@ from tdsflow.core.limits import MAX_TABLE_CELLS, check_limit, check_span
 from tdsflow.errors import InputError
 from tdsflow.recordings.recording import checked_rate
 
-_UNITS = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "min": 60, "minutes": 60, "h": 3600}
-_UNITS |= {"hours": 3600} | dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1)
+UNITS = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "min": 60, "minutes": 60, "h": 3600}
+UNITS |= {"hours": 3600} | dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1)
+UNITS |= {"millis": 1e-3, "us": 1e-6, "μs": 1e-6, "microseconds": 1e-6, "ns": 1e-9, "days": 86_400}
+SAMPLES = "samples"  # in place of a unit, for a time column that only counts the rows
+IF_MILLISECONDS = (
+    "If its times are in milliseconds, say so with --time-unit ms (in the sheet or in Python, "
+    "time_unit); if they count samples, give the unit samples and the rate"
+)
 _TIME_WORDS = {"t", "time", "times", "timestamp", "datetime", "elapsed", "zeit", "temps", "tiempo"}
+_TIME_WORDS |= {"timestamps"}
+_BESIDE_TIME = {"in", "sensor", "device", "system", "unix"}
+_SEQUENCES = {"nseq", "seq", "sample index", "sample number", "sample #", "sample interval"}
 _COUNTERS = {"", "#", "index", "idx", "sample", "samples", "row", "n", "no", "unnamed: 0"}
+_COUNTERS |= {"counter", *_SEQUENCES}
+_SHORTEST_CYCLE = 16  # of a counter that starts again; BITalino's has four bits
+_THIS_ERA = (1e9, 4e9)  # seconds since 1970
+_MATLAB_ERA = (693_962, 767_011)  # days, as `datenum` counts the years 1900 to 2099
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=ime)(?=[A-Z])(?!Stamp)", " ", name).casefold())
 
 
 def seconds_per_unit(name: str) -> float | None:
     """The unit of a column whose name says that it is time; None for any other name."""
-    words = re.findall(r"[^\W_]+", name.casefold())
-    if not words or not set(words) <= _TIME_WORDS | set(_UNITS) | {"in"}:
+    words = _words(name)
+    if not words or not set(words) <= _TIME_WORDS | set(UNITS) | _BESIDE_TIME:
         return None
-    if set(words) & _TIME_WORDS or words[0] in ("ms", "s", "sec", "seconds"):
-        return next((_UNITS[word] for word in words if word in _UNITS), 1)
+    if set(words) & _TIME_WORDS or words[0] in ("ms", "s", "sec", "seconds", "millis"):
+        return stated_unit(name) or 1
+    return None
+
+
+def stated_unit(name: str) -> float | None:
+    """The seconds in the unit that a column's name states."""
+    return next((UNITS[word] for word in _words(name) if word in UNITS), None)
+
+
+def evident_unit(times: Array, rate: float | None) -> str | None:
+    """A unit other than the second, if the size of calendar times or the file's rate proves it."""
+    span = times[-1] - times[0]
+    if _MATLAB_ERA[0] < times[0] < _MATLAB_ERA[1] and 0 < span < 1:
+        return "days"
+    for unit in ("ms", "us", "ns"):
+        is_calendar = _THIS_ERA[0] < times[0] * UNITS[unit] < _THIS_ERA[1]
+        if is_calendar or (rate and abs(span * UNITS[unit] * rate / len(times) - 1) < 0.1):
+            return unit
     return None
 
 
@@ -34,8 +68,23 @@ def is_ramp(values: Array) -> bool:
 
 
 def is_counter(name: str, values: Array) -> bool:
-    """Whether a column just numbers the rows."""
-    return name.casefold() in _COUNTERS and is_ramp(values) and np.median(np.diff(values)) == 1
+    """Whether a column just numbers the rows, even if it starts again as a device's does."""
+    if name.casefold() not in _COUNTERS or len(values) <= 10:
+        return False
+    steps = _counted(values)
+    return bool((steps > 0).all() and np.mean(steps == 1) > 0.95)
+
+
+def _counted(counter: Array) -> Array:
+    steps = np.diff(counter)
+    cycle = np.ptp(counter) + 1
+    return np.where(steps < 0, steps + cycle, steps) if cycle >= _SHORTEST_CYCLE else steps
+
+
+def skipped_samples(name: str, counter: Array) -> int:
+    """How many samples a device's counter shows to be lost. Other row numbers prove nothing."""
+    of_device = name.casefold() in _SEQUENCES or (np.diff(counter) < 0).any()
+    return int((_counted(counter) - 1).sum()) if of_device else 0
 
 
 def place_in_time(times: Array, values: Array, source: object) -> tuple[Array, float]:
@@ -46,7 +95,7 @@ def place_in_time(times: Array, values: Array, source: object) -> tuple[Array, f
     if not (np.isfinite(times).all() and (steps > 0).all()):
         row = np.flatnonzero(~(np.isfinite(steps) & (steps > 0)))[0] + 2
         cause = f"its time column is missing or does not rise at data row {row}"
-        remedy = "Sort the rows and give times with enough digits, or drop the column and give rate"
+        remedy = "Sort the rows; or, if packets of samples share a time, give the rate (--rate)"
         raise InputError(source, cause, remedy)
     step = steps[steps < 1.6 * np.median(steps)].mean()
     elapsed = times - times[0]
@@ -56,7 +105,8 @@ def place_in_time(times: Array, values: Array, source: object) -> tuple[Array, f
     error = np.abs(elapsed * rate - places).max()
     if error > 0.5 or (np.diff(places) == 0).any():
         cause = "its time column is not evenly spaced"
-        raise InputError(source, cause, "Resample the table to one rate")
+        remedy = "Resample the table; or, if only its time stamps jitter, give the rate (--rate)"
+        raise InputError(source, cause, remedy)
     for digits in range(1, 8):  # the roundest rate that fits the times about as well
         rounded = float(f"{rate:.{digits}g}")
         if np.abs(elapsed * rounded - places).max() <= 1.5 * error + 1e-6:

@@ -36,6 +36,12 @@ class Source(Closed):
     """Whether `recording` holds finished features."""
     rate: PositiveFloat | None = None
     """Hz, for a table with no time column; 1 by default for finished features."""
+    time_unit: str | None = None
+    """Of a time column that states none: `s`, `ms`, `us`, `ns`, `min`, `h`, `days` or `samples`."""
+    variables: str | None = None
+    """Those of a MATLAB file that hold the signals or features, with commas between them."""
+    channel_labels: str | None = None
+    """A label for each column of a table or a MATLAB file, with commas between them."""
 
     def with_event_kinds(self, common: str | None) -> Self:
         """With a config's `event_kinds`, which its own overrule label by label."""

@@ -9,9 +9,11 @@ from tdsflow.features.montage.channel_labels import UNRECOGNISED, Guess, classif
 from tdsflow.features.montage.sensors import is_nox, is_nox_chin, one_for_each_sensor
 from tdsflow.parameters import BANDS
 from tdsflow.recordings.recording import Channel, Recording
+from tdsflow.recordings.time_axis import IF_MILLISECONDS
 
 _LEAST_RATES = {"eeg": 39, "ecg": 50, "ppg": 20, "resp": 1}
 _WAVEFORM_RATE = 8  # a slower EMG or EOG is an envelope already, as in Sleep-EDF
+_FASTEST_IF_MILLISECONDS = 5  # Hz, which would truly be 5 kHz
 BASE_NAMES: dict[str, str] = {
     "heart": "HR",
     "respiration": "Resp",
@@ -30,6 +32,7 @@ _ORGANS = {
 }
 _DECLARED: dict[str | None, Guess] = {
     "ecg": Guess("ecg", "heart"),
+    "ppg": Guess("ppg", "heart"),
     "eog": Guess("eog", "eye"),
     "emg": Guess("emg", "chin"),
     "resp": Guess("resp", "respiration"),
@@ -101,6 +104,25 @@ def guess_channels(recording: Recording, have_beats: bool = False) -> dict[str, 
         elif guess.kind == "ppg" and (have_beats or "ecg" in kinds):
             guesses[label] = Guess("ppg", "heart", "the heart rate is already there")
     return one_for_each_sensor(channels, guesses)
+
+
+def check_time_unit(recording: Recording, montage: Montage | None = None) -> None:
+    """Refuse waveforms that are too slow to be such only because their times passed for seconds."""
+    if not recording.assumes_seconds:
+        return
+    rate = recording.channels[0].rate
+    if montage is None:
+        kinds = {label: classify(label).kind for label in recording.labels}
+    else:
+        kinds = {entry.channel: entry.kind for entry in montage}
+    for label, kind in kinds.items():
+        least = _LEAST_RATES.get((kind or "").removesuffix("_shape"), 0)
+        if kind in ("emg", "eog"):
+            least = 1  # a slow one may be an envelope
+        if rate < least <= 1000 * rate and rate <= _FASTEST_IF_MILLISECONDS:
+            cause = f"with its times taken for seconds, '{label}' is too slow at {rate:g} Hz"
+            remedy = f"{IF_MILLISECONDS}. If it holds finished features, say that (--features)"
+            raise InputError(recording.name, cause, remedy)
 
 
 def missing_systems(guesses: dict[str, Guess], have_beats: bool = False) -> list[str]:

@@ -11,7 +11,7 @@ from tdsflow.study.sheet import PATH_COLUMNS
 from tdsflow.study.tasks.parts import STEPS, formats, own_for_signals, recipe
 
 _SCORING = ("hypnogram", "coding", "stage_column", "events", "event_kinds", "epoch", "offset")
-_SIGNALS = ("features", "rate")
+_SIGNALS = ("features", "rate", "time_unit", "variables", "channel_labels")
 
 
 def features(plan: Plan, job: Job) -> Task:

@@ -15,7 +15,7 @@ def run(night: Night, signals: Signals, options: Entries) -> None:
     recording = None
     if source.recording and not source.features:
         with already_warned():
-            recording = recording_of(source.recording, source.rate)
+            recording = recording_of(source.recording, source)
     result = on_signals(
         recording,
         features,

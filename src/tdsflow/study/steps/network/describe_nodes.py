@@ -41,4 +41,4 @@ def _breathing(night: Night, options: DescriptorOptions) -> Breathing | None:
     if node is None:
         return None
     with already_warned():
-        return read_breathing(recording_of(source.recording, source.rate), features, node)
+        return read_breathing(recording_of(source.recording, source), features, node)

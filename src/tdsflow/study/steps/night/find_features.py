@@ -47,12 +47,18 @@ def run(night: Night, check: Callable[[xr.Dataset, Choices], None] = check_size)
     night.store("features", features)
 
 
-def recording_of(path: str, rate: float | None) -> Recording:
+def recording_of(path: str, source: Source) -> Recording:
     """The raw signals. A folder is taken for an I-CARE patient's segments."""
     with reading(path):
         if Path(path).is_dir():
             return read_patient(Path(path))
-    return read_recording(path, rate=rate)
+    return read_recording(
+        path,
+        rate=source.rate,
+        labels=source.channel_labels,
+        time_unit=source.time_unit,
+        variables=source.variables,
+    )
 
 
 def features_of(
@@ -67,13 +73,20 @@ def features_of(
         features = features_of_beats(source.beats, montage or source.montage, parameters)
     elif not source.features:
         return _extracted(
-            recording_of(source.recording, source.rate), source, parameters, threads, montage, check
+            recording_of(source.recording, source), source, parameters, threads, montage, check
         )
     elif source.beats or source.montage:
         cause = "finished features are taken as they are, so beats and a montage have no effect"
         raise InputError(source.recording, cause, "Leave those out, or give raw signals")
     else:
-        features = load_features(source.recording, rate=source.rate, duration=parameters.duration)
+        features = load_features(
+            source.recording,
+            rate=source.rate,
+            duration=parameters.duration,
+            labels=source.channel_labels,
+            time_unit=source.time_unit,
+            variables=source.variables,
+        )
         notes = check_taper(features, parameters.taper)
         features = features.assign_attrs(provenance([features], warnings=notes))
     files = features.encoding.get("files", (source.recording,))
