@@ -115,6 +115,11 @@ def init(folder: Path) -> None:
 @_EVENT_KINDS
 @click.option("--hypnograms", metavar="PATTERN", help="Which to take of several, as '*_AB.txt'.")
 @click.option("--participants", type=Path, metavar="FILE", help="A table with a column of ids.")
+@click.option("--features", is_flag=True, help="The MATLAB files hold finished features.")
+@click.option("--rate", type=float, help="Hz, for MATLAB files that state none.")
+@_TIME_UNIT
+@_VARIABLES
+@_LABELS
 def scan(
     folders: tuple[Path, ...],
     coding: str | None,
@@ -123,17 +128,23 @@ def scan(
     hypnograms: str | None,
     participants: Path | None,
     event_kinds: str | None,
+    **of_matlab: object,
 ) -> None:
     """In a study folder: list the recordings of FOLDER in the sheet, and propose a montage."""
     from tdsflow.cli.scan_command import scan_folders
     from tdsflow.study.scan.scanner import Choices
 
-    click.echo(
-        scan_folders(
-            folders,
-            Choices(coding, stage_column, epoch, hypnograms, participants, event_kinds=event_kinds),
-        )
+    cells = {key: "true" if told is True else str(told) for key, told in of_matlab.items() if told}
+    choices = Choices(
+        coding,
+        stage_column,
+        epoch,
+        hypnograms,
+        participants,
+        event_kinds=event_kinds,
+        of_matlab=cells,
     )
+    click.echo(scan_folders(folders, choices))
 
 
 @main.command()

@@ -3,18 +3,20 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
 
 from tdsflow.errors import InputError
 from tdsflow.recordings.beat_files import read_beats
+from tdsflow.recordings.companions import is_wfdb_annotations
 from tdsflow.recordings.edf_header import is_edf, read_header
 from tdsflow.recordings.recording import Recording
 from tdsflow.scoring.scoring_reader import Survey
-from tdsflow.study.scan.finding import File, Found, Notes
+from tdsflow.study.scan.finding import File, Found, Notes, may_accompany
 from tdsflow.study.scan.name_index import NameIndex
-from tdsflow.study.scan.naming import BEAT_WORDS, stem_of
+from tdsflow.study.scan.naming import BEAT_WORDS, identity, place, stem_of
 
 Surveyor = Callable[[Path], Survey]
 _SEVERAL = {
@@ -37,7 +39,8 @@ class Paired:
 def pair(found: Found, survey: Surveyor, pattern: str | None, notes: Notes) -> list[Paired]:
     """The nights. Where two files fit one place, or one file two nights, it is left empty."""
     beats = {file for file in found.others if _holds_beats(file, notes)}
-    anchors = [*found.recordings, *found.unreadable]
+    recordings = _main_recordings(found, notes)
+    anchors = [*recordings, *(file for file in found.unreadable if not may_accompany(file))]
     index = NameIndex(anchors)
     alone = [file for file in found.others if file in beats and not index.owners(file)]
     index = NameIndex([*anchors, *alone])
@@ -51,7 +54,7 @@ def pair(found: Found, survey: Surveyor, pattern: str | None, notes: Notes) -> l
             notes[f"Not paired, since its name {reason}"].append(str(file.path))
 
     nights = []
-    for file in [*found.recordings, *alone]:
+    for file in [*recordings, *alone]:
         recording = found.recordings.get(file)
         scorings = _without_twins([f.path for f in belonging[file] if f not in beats], survey)
         stages = [path for path in scorings if survey(path).has_stages]
@@ -80,8 +83,24 @@ def pair(found: Found, survey: Surveyor, pattern: str | None, notes: Notes) -> l
     return nights
 
 
+def _main_recordings(found: Found, notes: Notes) -> list[File]:
+    """A night has one recording, so a MATLAB or physio file yields to another of the same name."""
+    every = [*found.recordings, *found.unreadable]
+    taken = {(place(file), identity(file)) for file in every if not may_accompany(file)}
+    main = []
+    for file in found.recordings:
+        if may_accompany(file) and (place(file), identity(file)) in taken:
+            notes["Left out, since its night has another recording"].append(str(file.path))
+        else:
+            main.append(file)
+    return main
+
+
 def _holds_beats(file: File, notes: Notes) -> bool:
     """The name must say so too, since a column of epoch numbers also rises once a second."""
+    if file.path.suffix.lower() in (".atr", ".ecg"):  # these may hold conditions instead
+        with suppress(InputError):
+            return is_wfdb_annotations(file.path) and len(read_beats(file.path)) > 0
     words = re.findall(r"[a-z]+", " ".join([*file.folders[-1:], file.path.name]).casefold())
     if not any(re.fullmatch(BEAT_WORDS, word) for word in words):
         return False

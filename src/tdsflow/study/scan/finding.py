@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,8 +11,9 @@ import numpy as np
 
 from tdsflow.core.limits import MAX_DOCUMENT_BYTES
 from tdsflow.errors import InputError
+from tdsflow.recordings.companions import is_matlab, is_physio
 from tdsflow.recordings.recording import Recording, channel_of
-from tdsflow.recordings.recording_reader import is_recording_file, read_recording
+from tdsflow.recordings.recording_reader import is_recording_file
 
 Notes = dict[str, list[str]]  # what the user should know, each with the files that it is about
 
@@ -42,7 +43,7 @@ class Found:
     others: list[File] = field(default_factory=list)
 
 
-def find_files(roots: Sequence[Path], notes: Notes) -> Found:
+def find_files(roots: Sequence[Path], notes: Notes, read: Callable[[Path], Recording]) -> Found:
     """Open the header of each recording, and list the small files beside them."""
     for root in roots:
         if not root.is_dir():
@@ -50,7 +51,7 @@ def find_files(roots: Sequence[Path], notes: Notes) -> Found:
     seen = {Path(name).resolve() for name in ("results", "config", "workflow")}
     seen -= {root.resolve() for root in roots}
     files = [file for root in roots for file in _walk(root, root, seen, notes)]
-    signals = {file for file in files if is_recording_file(file.path)}
+    signals = {file for file in files if is_recording_file(file.path) or is_matlab(file.path)}
     if len({file.root for file in signals}) > 1:  # then their names tell nights apart
         files = [replace(f, folders=(f.root.absolute().name, *f.folders)) for f in files]
     paths = {file.path for file in signals}
@@ -62,11 +63,16 @@ def find_files(roots: Sequence[Path], notes: Notes) -> Found:
                 found.others.append(file)
             continue
         try:
-            found.recordings[file] = _without_samples(read_recording(file.path))
+            found.recordings[file] = _without_samples(read(file.path))
         except InputError as error:
             found.unreadable.append(file)
             notes["Left out, since it cannot be read"].append(str(error))
     return found
+
+
+def may_accompany(file: File) -> bool:
+    """Whether a file is of a kind that often lies beside the night's main recording."""
+    return is_matlab(file.path) or is_physio(file.path)
 
 
 def _without_samples(recording: Recording) -> Recording:

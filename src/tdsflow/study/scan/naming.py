@@ -10,10 +10,11 @@ from tdsflow.study.scan.finding import File
 
 Tokens = tuple[str, ...]
 
-BEAT_WORDS = r"(heart)?beats?|beat ?times|r?peaks?|qrs|rri?"
+BEAT_WORDS = r"(heart)?beats?|beat ?times|r?peaks?|[gswx]?qrs|rri?"
 # Words for what a file holds, which say nothing of whose it is.
 _CONTENT = re.compile(
     r"psgs?|eegs?|e[ck]g|edfs?|bdf|rec|raw|data|signals?|recordings?|polysomnography|export|"
+    r"physio|features?|"
     r"sleep|task|acq|hyp|(hypno|ipno|hipno)(gram\w*)?|(sleep)?stag(es?|ing)|scor(es?|ed|ings?)|"
     r"annot(s|ations?)?|labels?|(resp)?(events?|evts?)|arousals?|nsrr|profusion|xml|txt|times|"
     r"(schlaf)?(profile?|stadien)|stades|stadi|fases|" + BEAT_WORDS
@@ -25,7 +26,7 @@ _SCORER = re.compile(r"(?i)(scorer|rater|expert|scoring|version)[ _-]?\d+")
 
 def stem_of(path: Path) -> str:
     """The name without its endings, as in `night.edf.st`."""
-    return re.sub(r"(?i)(\.(edf|bdf|rec))?\.\w+$", "", path.name)
+    return re.sub(r"(?i)(\.(edf|bdf|rec|tsv(?=\.gz)))?\.\w+$", "", path.name)
 
 
 @cache
@@ -105,7 +106,9 @@ def _short_id(file: File) -> str:
     stem = stem_of(file.path)
     if is_generic(stem):
         return _as_id("_".join(filter(tokens, [*file.folders, stem])) or stem)
-    return _as_id(re.sub(r"(?i)(_task-sleep)?(_acq-psg)?[ _.-](psg|eeg|raw|beats)$", "", stem))
+    return _as_id(
+        re.sub(r"(?i)(_task-sleep)?(_acq-psg)?[ _.-](psg|eeg|raw|beats|physio)$", "", stem)
+    )
 
 
 def _as_id(text: str) -> str:

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from tdsflow.core.files import write_text
 from tdsflow.errors import InputError, already_warned
-from tdsflow.recordings.recording_reader import read_recording
+from tdsflow.recordings.companions import is_matlab
+from tdsflow.recordings.recording import Recording
+from tdsflow.recordings.recording_reader import open_recording, read_recording
 from tdsflow.scoring.scoring_reader import Survey, survey
 from tdsflow.study.scan.file_pairing import Paired, pair
 from tdsflow.study.scan.finding import Found, Notes, find_files
@@ -25,6 +27,7 @@ from tdsflow.study.scan.scan_montages import (
 from tdsflow.study.scan.scan_record import ScanRecord, read_record, write_record
 from tdsflow.study.scan.sheet_editing import Cells, EditedSheet
 from tdsflow.study.sheet import PATH_COLUMNS, read_sheet
+from tdsflow.study.source import Source
 
 SHEET = Path("config/recordings.tsv")
 _NEED_A_HYPNOGRAM = ("events", "event_kinds", "coding", "stage_column", "epoch")
@@ -40,6 +43,7 @@ class Choices:
     hypnograms: str | None = None
     participants: Path | None = None
     montage: str | None = None  # the config's, which a row's own would overrule
+    of_matlab: Cells = field(default_factory=dict)  # cells for the rows of MATLAB files
     event_kinds: str | None = None
 
 
@@ -70,7 +74,7 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
     before = [dict(row) for row in sheet.rows]
     surveyed = cache(survey)
     with already_warned():  # a recording's repairs are told when it is analysed
-        found = find_files(folders, notes)
+        found = find_files(folders, notes, lambda path: _read(path, choices.of_matlab))
         candidates = tables_among(found.others)
         listed = {path for paths in candidates for path in paths} | {choices.participants}
         found.others = [file for file in found.others if file.path not in listed]
@@ -92,6 +96,8 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
         cells |= {"coding": choices.coding or "", "stage_column": choices.stage_column or ""}
         cells["event_kinds"] = choices.event_kinds or ""
         cells["epoch"] = f"{choices.epoch:g}" if choices.epoch else ""
+        if is_matlab(night.paired.file.path):
+            cells |= choices.of_matlab
         cells["subject"] = more.pop("subject", "") or own["subject"]
         _fill(sheet, night.row, night.written, cells | more, removed)
     nodes = _give_montages(sheet, nights, record, removed, choices, notes)
@@ -115,6 +121,28 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
     )
 
 
+def _read(path: Path, cells: Cells) -> Recording:
+    """A MATLAB file is read as the cells of its row say."""
+    if not is_matlab(path):
+        return read_recording(path)
+    told = {key: cells[key] for key in Source.model_fields if cells.get(key)}
+    source = Source.parse(told | {"recording": str(path)}, path)
+    try:
+        return open_recording(
+            path,
+            source.rate,
+            source.channel_labels,
+            1.0 if source.features else None,
+            time_unit=source.time_unit,
+            variables=source.variables,
+        )
+    except InputError as error:
+        if source.features or "--rate" not in error.remedy:
+            raise
+        remedy = "Give --rate, or --features if it holds finished features"
+        raise InputError(path, error.cause, remedy) from None
+
+
 def _nothing_found(folders: Sequence[Path], found: Found, notes: Notes) -> InputError:
     source = ", ".join(map(str, folders))
     if found.unreadable:
@@ -122,7 +150,7 @@ def _nothing_found(folders: Sequence[Path], found: Found, notes: Notes) -> Input
         return InputError(
             source, f"no recording can be read ({first})", "Mend them, and scan again"
         )
-    remedy = f"Give a folder with EDF, BDF, WFDB or MNE's files; list text tables in {SHEET}"
+    remedy = f"Give a folder with EDF, BDF, WFDB, MATLAB or MNE's files; list tables in {SHEET}"
     return InputError(source, "no recording was found", remedy)
 
 
@@ -194,6 +222,10 @@ def _fill(
             written[key] = value
 
 
+def _has_signals(row: Cells) -> bool:
+    return row.get("features", "").casefold() not in ("true", "yes", "1")
+
+
 def _give_montages(
     sheet: EditedSheet,
     nights: list[_Night],
@@ -208,12 +240,12 @@ def _give_montages(
         return []
     ours = {id(night.row): night for night in nights if night.written is not None}
     signals = []
-    for row in sheet.rows:
+    for row in filter(_has_signals, sheet.rows):
         if id(row) in ours and (recording := ours[id(row)].paired.recording):
             signals.append((recording, row))
         elif id(row) not in ours and row.get("recording") in record.rows:
             with already_warned(), suppress(InputError):  # the run will say what is wrong
-                signals.append((read_recording(row["recording"]), row))
+                signals.append((_read(Path(row["recording"]), row), row))
     proposal = propose_for([(own, bool(row.get("beats"))) for own, row in signals], notes)
     write_montages(proposal, record, notes)
     for index, number in proposal.chosen.items():
@@ -275,7 +307,7 @@ def _check_sheet(nights: list[_Night], choices: Choices, questions: Notes) -> No
     montages = [
         (night.paired.recording, night.row.get("montage") or choices.montage or "")
         for night in nights
-        if night.paired.recording
+        if night.paired.recording and _has_signals(night.row)
     ]
     try:
         read_sheet(SHEET)
