@@ -44,6 +44,8 @@ BANDS = {
     "sigma": (12.0, 15.5),
     "beta": (16.0, 19.5),
 }
+MAX_HEART_RATE = 250.0  # a minute
+MAX_BREATHING_RATE = 100.0
 THRESHOLD = 7.0  # percent; Bashan et al. 2012 derived it from surrogates of a group
 
 
@@ -75,6 +77,10 @@ class Parameters(Closed):
     """Turn an ECG whose QRS points down, or take it as it is."""
     rate_method: Literal["exact", "listing1"] = "exact"
     """How beats and breaths become rates: at their true times, or as in the paper's Listing 1."""
+    max_heart_rate: float = Field(MAX_HEART_RATE, ge=60, le=1500)
+    """Beats a minute; faster ones are masked. Raising it, as to 600 for rats, adapts detection."""
+    max_breathing_rate: float = Field(MAX_BREATHING_RATE, ge=10, le=1000)
+    """The same for breaths."""
 
     window: PositiveFloat = 60.0
     """Seconds of features behind one delay (`wl_xcc`)."""
@@ -142,7 +148,7 @@ class Parameters(Closed):
 USED_BY = {
     "features": (
         "duration", "feature_window", "feature_step", "bands", "band_scale", "taper", "true_power",
-        "mask", "ecg_polarity", "rate_method",
+        "mask", "ecg_polarity", "rate_method", "max_heart_rate", "max_breathing_rate",
     ),
     "delays": ("band_scale", "window", "step", "correlation", "max_lag", "tie", "invalid"),
     "stability": (

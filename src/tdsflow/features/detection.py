@@ -26,6 +26,7 @@ class Events:
     times: Array
     gaps: tuple[Span, ...] = ()
     unreliable: tuple[Span, ...] = ()  # the parts of the gaps that have a signal, but a bad one
+    too_fast: float = 0.0  # their rate a minute, if none were sought since that is above the limit
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def require_rate(channel: Channel, least: float, purpose: str) -> None:
     """Refuse a channel that is too slow for a detector."""
     if channel.rate < least:
         cause = f"at {channel.rate:g} Hz it is too slow for {purpose}, which needs {least:g} Hz"
-        raise InputError(channel.label, cause, "Give the right rate, or use the kind 'raw'")
+        remedy = "Give the right rate, lower a limit that you raised, or use the kind 'raw'"
+        raise InputError(channel.label, cause, remedy)
 
 
 def _blocks(channel: Channel) -> Iterator[tuple[int, int, Array]]:
@@ -63,15 +65,15 @@ def stretches(values: Array, rate: float) -> list[tuple[int, int]]:
     ]
 
 
-def find_events(channel: Channel, detect: Detector) -> Events:
-    """Run a detector on each stretch that has no missing sample."""
+def find_events(channel: Channel, detect: Detector, slowing: float = 1) -> Events:
+    """Run a detector on each stretch that has no missing sample, slowed by a factor."""
     found = [np.empty(0)]
     gaps: list[Span] = []
     doubts: list[Span] = []
     for start, first, values in _blocks(channel):
         sought, doubted = np.zeros(len(values), bool), np.zeros(len(values), bool)
         for a, b in stretches(values, channel.rate):
-            detection = detect(values[a:b], channel.rate)
+            detection = detect(values[a:b], channel.rate / slowing)
             places = first + a + np.asarray(detection.places, float)
             found.append(places[(places >= start) & (places < start + _BLOCK)])
             sought[a:b] = True

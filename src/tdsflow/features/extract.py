@@ -39,7 +39,8 @@ from tdsflow.features.montage.guessing import (
     missing_systems,
     system_of,
 )
-from tdsflow.features.rates import BEAT_INTERVALS, event_rate
+from tdsflow.features.pace import over_limit
+from tdsflow.features.rates import beat_intervals, event_rate
 from tdsflow.features.rehearsal import rehearse, without_samples
 from tdsflow.features.windowed import n_values
 from tdsflow.parameters import Parameters, resolve
@@ -170,8 +171,10 @@ def features_of_beats(
         text = f"its first beat is at {times[0]:g} s; check that the stages count from the same 0"
         notes.append(warn(name, text))
     grid = np.arange(count) * parameters.feature_step
+    nodes = [_heart_rate(found, grid, parameters)]
+    notes += [warn(name, text) for text in doubts(nodes, grid, 0.0)]
     return assemble(
-        [_heart_rate(found, grid, parameters)],
+        nodes,
         grid,
         parameters.feature_step,
         Recording(name, channels=()),
@@ -290,5 +293,10 @@ def _given_beats(beats: BeatsLike, origin: float) -> Events:
 
 
 def _heart_rate(found: Events, grid: Array, parameters: Parameters) -> Node:
-    values = event_rate(found, grid, BEAT_INTERVALS if parameters.mask else None)
-    return Node("HR", "heart", BEAT_TIMES, Series(values, "heart rate", "1/min", events=found))
+    plausible = beat_intervals(parameters.max_heart_rate) if parameters.mask else None
+    usual = 60 / np.median(np.diff(found.times))
+    too_fast = usual if parameters.mask and usual > parameters.max_heart_rate else 0
+    doubt = over_limit(too_fast, parameters, "max_heart_rate")
+    values = event_rate(found, grid, plausible)
+    series = Series(values, "heart rate", "1/min", events=found, doubt=doubt)
+    return Node("HR", "heart", BEAT_TIMES, series)

@@ -10,7 +10,7 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
-from tdsflow.features import detection, rates, windowed
+from tdsflow.features import detection, pace, rates, windowed
 from tdsflow.features.analytic import envelope
 from tdsflow.features.breathing import breaths, edr
 from tdsflow.features.cardiac import ecg_shape, ppg_shape
@@ -73,6 +73,21 @@ class Task:
     def listing1(self) -> bool:
         """Whether events are found, and become rates, as in the paper's Listing 1."""
         return self.parameters.rate_method == "listing1"
+
+    @property
+    def beat_intervals(self) -> tuple[float, float]:
+        """The plausible ones, in s."""
+        return rates.beat_intervals(self.parameters.max_heart_rate)
+
+    @property
+    def breath_intervals(self) -> tuple[float, float]:
+        """The plausible ones, in s."""
+        return rates.breath_intervals(self.parameters.max_breathing_rate)
+
+    def too_fast(self, channel: Channel, limit: float, rhythm: pace.Rhythm) -> Events | None:
+        """Events that are unknown throughout, if the channel's rhythm is above the limit."""
+        rate = pace.rate_above(limit, channel, rhythm) if self.parameters.mask else 0
+        return Events(np.empty(0), ((0, channel.duration),), too_fast=rate) if rate else None
 
     def channel(self, kind: str | None = None) -> Channel:
         """The entry's channel: referenced, cut, and masked as for its own kind or another."""
@@ -150,53 +165,92 @@ def _beats(task: Task, channel: Channel, reference: tuple[str, ...]) -> tuple[Ev
 
 
 def _find_beats(task: Task, channel: Channel) -> tuple[Events, int]:
-    detection.require_rate(channel, 50, "beat detection")
+    slowing = pace.heart_slowing(task.parameters)
+    detection.require_rate(channel, 50 * slowing, "beat detection" + _up_to(slowing, "heart"))
     channel = task.for_detection(channel)
     sign = detection.ecg_sign(channel) if task.parameters.ecg_polarity == "detected" else 1
+    if unknown := task.too_fast(channel, task.parameters.max_heart_rate, pace.rhythm_of_spikes):
+        return unknown, sign
     detect = partial(detection.beats, listing1=task.listing1, judge=task.parameters.mask)
     if sign > 0:  # spares a copy of the night, at the peak of the job's memory
-        return detection.find_events(channel, detect), sign
-    return detection.find_events(channel, lambda values, rate: detect(-values, rate)), sign
+        return detection.find_events(channel, detect, slowing), sign
+    return detection.find_events(channel, lambda values, rate: detect(-values, rate), slowing), sign
+
+
+def _up_to(slowing: float, what: str) -> str:
+    return f" up to the max_{what}_rate given" if slowing > 1 else ""
+
+
+def _heart_doubt(task: Task, found: Events) -> str:
+    return pace.over_limit(found.too_fast, task.parameters, "max_heart_rate")
+
+
+def _of_adults(task: Task) -> str:
+    """The waves of other hearts are not an adult's played faster."""
+    if pace.heart_slowing(task.parameters) == 1:
+        return ""
+    return "is measured in windows that suit an adult's beat, which may not fit a faster heart"
 
 
 def _heart_rate(task: Task) -> list[Series]:
     channel = task.channel()
     found, sign = _beats(task, channel, task.entry.reference)
-    values = task.rate_series(found, channel, rates.BEAT_INTERVALS)
+    values = task.rate_series(found, channel, task.beat_intervals)
     return [
         Series(
-            values, "heart rate", "1/min", polarity=sign, events=found, unreliable=found.unreliable
+            values,
+            "heart rate",
+            "1/min",
+            polarity=sign,
+            events=found,
+            unreliable=found.unreliable,
+            doubt=_heart_doubt(task, found),
         )
     ]
 
 
 def _breathing_rate(task: Task) -> list[Series]:
     channel = task.for_detection(task.channel())
-    detection.require_rate(channel, 1, "breath detection")
-    if task.listing1:
-        found = detection.find_events(channel, detection.unfiltered_breaths)
+    slowing, limit = pace.breath_slowing(task.parameters), task.parameters.max_breathing_rate
+    detection.require_rate(channel, slowing, "breath detection" + _up_to(slowing, "breathing"))
+    if unknown := task.too_fast(channel, limit, pace.rhythm_of_waves):
+        found = unknown
+    elif task.listing1:
+        found = detection.find_events(channel, detection.unfiltered_breaths, slowing)
     else:
-        usual = breaths.usual_breath(channel)
-        found = detection.find_events(channel, partial(breaths.breaths, usual=usual))
+        usual = breaths.usual_breath(replace(channel, rate=channel.rate / slowing))
+        found = detection.find_events(channel, partial(breaths.breaths, usual=usual), slowing)
     if task.listing1 and len(found.times) <= 3 and not found.gaps:
         cause = "it hardly crosses zero, and Listing 1 finds breaths by those crossings alone"
         raise InputError(channel.label, cause, "Use the preset robust, or rate_method: exact")
-    values = task.rate_series(found, channel, rates.BREATH_INTERVALS)
-    return [Series(values, "breathing rate", "1/min")]
+    values = task.rate_series(found, channel, task.breath_intervals)
+    doubt = pace.over_limit(found.too_fast, task.parameters, "max_breathing_rate")
+    return [Series(values, "breathing rate", "1/min", doubt=doubt)]
 
 
 def _pulses(task: Task, channel: Channel) -> Events:
-    detection.require_rate(channel, 20, "pulse detection")
+    slowing = pace.heart_slowing(task.parameters)
+    detection.require_rate(channel, 20 * slowing, "pulse detection" + _up_to(slowing, "heart"))
+    if unknown := task.too_fast(channel, task.parameters.max_heart_rate, pace.rhythm_of_waves):
+        return unknown
     detect = partial(detection.pulses, listing1=task.listing1, judge=task.parameters.mask)
     key = "pulses", channel.label, task.entry.reference
-    return task.shared.once(key, lambda: (detection.find_events(channel, detect), 0))[0]
+    return task.shared.once(key, lambda: (detection.find_events(channel, detect, slowing), 0))[0]
 
 
 def _pulse_rate(task: Task) -> list[Series]:
     channel = task.channel()
     found = _pulses(task, channel)
-    values = task.rate_series(found, channel, rates.BEAT_INTERVALS)
-    return [Series(values, "pulse rate", "1/min", unreliable=found.unreliable)]
+    values = task.rate_series(found, channel, task.beat_intervals)
+    return [
+        Series(
+            values,
+            "pulse rate",
+            "1/min",
+            unreliable=found.unreliable,
+            doubt=_heart_doubt(task, found),
+        )
+    ]
 
 
 def _beats_of_named_ecg(task: Task) -> tuple[Events, int]:
@@ -209,7 +263,7 @@ def _beats_of_named_ecg(task: Task) -> tuple[Events, int]:
 def _transit_time(task: Task) -> list[Series]:
     beats, sign = _beats_of_named_ecg(task)
     pulses = _pulses(task, task.channel())
-    values = rates.transit_time(beats, pulses, task.grid)
+    values = rates.transit_time(beats, pulses, task.grid, task.beat_intervals)
     unreliable = beats.unreliable + pulses.unreliable
     return [Series(values, "pulse transit time", "s", polarity=sign, unreliable=unreliable)]
 
@@ -219,17 +273,27 @@ def _transit_to_foot(task: Task) -> list[Series]:
     pulses = _pulses(task, task.channel("ppg"))
     lead = measured(task.channel(), pulses.times, ppg_shape.measure, ["lead"])["lead"]
     feet = np.sort((pulses.times - lead)[np.isfinite(lead)])
-    values = rates.transit_to_foot(beats, Events(feet, pulses.gaps), task.grid)
+    values = rates.transit_to_foot(beats, Events(feet, pulses.gaps), task.grid, task.beat_intervals)
     unreliable = beats.unreliable + pulses.unreliable
-    return [Series(values, TRANSIT_TO_FOOT, "s", polarity=sign, unreliable=unreliable)]
+    return [
+        Series(
+            values,
+            TRANSIT_TO_FOOT,
+            "s",
+            polarity=sign,
+            unreliable=unreliable,
+            doubt=_of_adults(task),
+        )
+    ]
 
 
 def _breathing_from_ecg(task: Task) -> list[Series]:
     channel = task.channel()
     beats, sign = _beats(task, channel, task.entry.reference)
-    heights = measured(channel, beats.times, edr.measure, ["height"])["height"]
-    found = edr.breaths(beats, heights, judge=task.parameters.mask)
-    bounds = rates.BREATH_INTERVALS if task.parameters.mask else None
+    slowing = pace.heart_slowing(task.parameters)
+    heights = measured(channel, beats.times, edr.measure, ["height"], slowing)["height"]
+    found = edr.breaths(beats, heights, task.beat_intervals, judge=task.parameters.mask)
+    bounds = task.breath_intervals if task.parameters.mask else None
     values = rates.event_rate(found, task.grid, bounds)
     share = sum(stop - start for start, stop in found.unreliable) / channel.duration
     doubt = ""
@@ -271,7 +335,16 @@ def _shapes(
         words, unit = known[name]
         values = rates.beat_series(found, by_beat, task.grid, mask=task.parameters.mask)
         unit = unit.format(channel.unit or "a.u.")
-        series.append(Series(values, quantity, unit, unreliable=found.unreliable, measure=words))
+        series.append(
+            Series(
+                values,
+                quantity,
+                unit,
+                unreliable=found.unreliable,
+                measure=words,
+                doubt=_of_adults(task),
+            )
+        )
     return series
 
 

@@ -1,5 +1,6 @@
 """From events to series on the feature grid."""
 
+import json
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,19 +8,30 @@ import numpy as np
 from tdsflow.core.arrays import Array
 from tdsflow.features.detection import Events
 from tdsflow.features.masks import BLOCK
+from tdsflow.parameters import MAX_BREATHING_RATE, MAX_HEART_RATE
 from tdsflow.recordings.recording import Channel
 
 if TYPE_CHECKING:
     import xarray as xr
 
-BEAT_INTERVALS = (0.24, 2.5)  # plausible, in s: 24 to 250 a minute
-BREATH_INTERVALS = (0.6, 60.0)  # an apnoea is physiology, and must stay
+_LONGEST_BEAT = 2.5  # s; 24 a minute
+_LONGEST_BREATH = 60.0  # s; an apnoea is physiology, and must stay
 _ROUNDING = 1e-9  # s; an interval on a bound is plausible wherever in the night it lies
 _HELD_INTERVALS = 4  # how long a rate holds before the first event and after the last
 _LONGEST_TRANSIT = 1.0  # s
 _SHORTEST_TO_FOOT = 0.1  # s; the heart has hardly begun to eject by then
 _BRIDGED_BEATS = 2  # in a row that have no value; one missing value costs minutes of verdicts
 _SPLINE_MARGIN = 64  # samples; a cubic spline forgets its edge by a factor of 4 with each
+
+
+def beat_intervals(max_heart_rate: float = MAX_HEART_RATE) -> tuple[float, float]:
+    """The shortest and longest plausible interval between beats, in s."""
+    return 60 / max_heart_rate, _LONGEST_BEAT
+
+
+def breath_intervals(max_breathing_rate: float = MAX_BREATHING_RATE) -> tuple[float, float]:
+    """The same between breaths."""
+    return 60 / max_breathing_rate, _LONGEST_BREATH
 
 
 def valid_intervals(events: Events, plausible: tuple[float, float] | None) -> Array:
@@ -39,7 +51,8 @@ def plausible_beats(features: "xr.Dataset") -> tuple[Array, Array]:
     if "beat_time" not in features:
         return np.empty(0), np.empty(0)
     intervals = features["beat_interval"].values
-    shortest, longest = BEAT_INTERVALS
+    used = json.loads(features.attrs.get("parameters", "{}"))
+    shortest, longest = beat_intervals(used.get("max_heart_rate", MAX_HEART_RATE))
     plausible = (intervals >= shortest - _ROUNDING) & (intervals <= longest + _ROUNDING)
     return features["beat_time"].values, np.where(plausible, intervals, np.nan)
 
@@ -66,21 +79,23 @@ def event_rate(events: Events, grid: Array, plausible: tuple[float, float] | Non
     return _between_events(events.times[1:], rates, events, grid, reach)
 
 
-def transit_time(beats: Events, pulses: Events, grid: Array) -> Array:
+def transit_time(
+    beats: Events, pulses: Events, grid: Array, plausible: tuple[float, float]
+) -> Array:
     """Seconds from each R peak to the pulse peak that follows it, placed at the R peak."""
     following = np.append(pulses.times, np.inf)[np.searchsorted(pulses.times, beats.times, "right")]
     transit = (following - beats.times)[:-1]
-    transit[~(transit < np.minimum(valid_intervals(beats, BEAT_INTERVALS), _LONGEST_TRANSIT))] = (
-        np.nan
-    )
+    transit[~(transit < np.minimum(valid_intervals(beats, plausible), _LONGEST_TRANSIT))] = np.nan
     both = Events(beats.times, beats.gaps + pulses.gaps)
-    return _between_events(beats.times[:-1], transit, both, grid, 2 * BEAT_INTERVALS[1])
+    return _between_events(beats.times[:-1], transit, both, grid, 2 * _LONGEST_BEAT)
 
 
-def transit_to_foot(beats: Events, feet: Events, grid: Array) -> Array:
+def transit_to_foot(
+    beats: Events, feet: Events, grid: Array, plausible: tuple[float, float]
+) -> Array:
     """Seconds from each R peak to the first foot of a pulse that it can have caused."""
     earlier = Events(feet.times - _SHORTEST_TO_FOOT, feet.gaps)
-    return transit_time(beats, earlier, grid) + _SHORTEST_TO_FOOT
+    return transit_time(beats, earlier, grid, plausible) + _SHORTEST_TO_FOOT
 
 
 def beat_series(events: Events, values: Array, grid: Array, *, mask: bool) -> Array:
@@ -93,9 +108,9 @@ def beat_series(events: Events, values: Array, grid: Array, *, mask: bool) -> Ar
     gaps = list(events.gaps)
     if mask:
         steps = np.diff(kept)
-        apart = (steps > _BRIDGED_BEATS + 1) | (np.diff(times) > steps * BEAT_INTERVALS[1])
+        apart = (steps > _BRIDGED_BEATS + 1) | (np.diff(times) > steps * _LONGEST_BEAT)
         gaps += zip(times[:-1][apart], times[1:][apart], strict=True)
-    return _between_events(times, values[kept], Events(times, tuple(gaps)), grid, BEAT_INTERVALS[1])
+    return _between_events(times, values[kept], Events(times, tuple(gaps)), grid, _LONGEST_BEAT)
 
 
 def listing1_rate(

@@ -12,7 +12,7 @@ from tdsflow.core.arrays import Array, runs
 from tdsflow.features.breathing.breaths import deep_troughs
 from tdsflow.features.cardiac.beatwise import QRS_REACH, Beats
 from tdsflow.features.detection import Events, Span
-from tdsflow.features.rates import BEAT_INTERVALS, valid_intervals
+from tdsflow.features.rates import valid_intervals
 
 _BAND = (5, 25)  # Hz: the QRS complex, without wander and hum
 _WINDOW = 64  # beats
@@ -41,12 +41,14 @@ def measure(beats: Beats) -> dict[str, Array]:
     return {"height": np.where(usable & (heights > 0), heights, np.nan)}
 
 
-def breaths(beats: Events, heights: Array, *, judge: bool) -> Events:
+def breaths(
+    beats: Events, heights: Array, plausible: tuple[float, float], *, judge: bool
+) -> Events:
     """One time for each breath. `unreliable` holds where good beats show no breathing."""
     times = [np.empty(0)]
     doubts: list[Span] = []
     edges = [-np.inf]  # of the gaps between unbroken runs of beats
-    for first, last in runs(np.isfinite(valid_intervals(beats, BEAT_INTERVALS))):
+    for first, last in runs(np.isfinite(valid_intervals(beats, plausible))):
         own, logs = beats.times[first : last + 1], np.log(heights[first : last + 1])
         known = np.isfinite(logs)
         if len(own) < _WINDOW:

@@ -81,7 +81,7 @@ Measure = Callable[[Beats], dict[str, Array]]
 
 
 def measured(
-    channel: Channel, times: Array, measure: Measure, names: Sequence[str]
+    channel: Channel, times: Array, measure: Measure, names: Sequence[str], slowing: float = 1
 ) -> dict[str, Array]:
     """The named measures of the beat at each time; NaN where the signal is missing or clipped."""
     from scipy.signal import resample_poly
@@ -101,7 +101,7 @@ def measured(
             # An offset would leave the ripple of the interpolating filter behind.
             fine = resample_poly(values[a:b] - values[a:b].mean(), factor, 1, padtype="edge")
             places = (samples[inside] - first - a) * factor
-            results = measure(Beats(fine, channel.rate * factor, places))
+            results = measure(Beats(fine, channel.rate * factor / slowing, places))
             own &= ~_is_clipped(values[a:b], places // factor, channel.rate)
             for name in names:
                 found[name][inside[own]] = results[name][own]

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tdsflow.parameters import USED_BY, Parameters
+from tdsflow.parameters import MAX_BREATHING_RATE, MAX_HEART_RATE, USED_BY, Parameters
 from tdsflow.records.record import Record
 from tdsflow.study.cohorts import Member
 from tdsflow.study.config.settings import Config
@@ -84,6 +84,7 @@ def _in_exclusions(config: Config, record: Record) -> Iterator[str]:
 def _in_settings(member: Member, config: Config, record: Record) -> Iterator[str]:
     """A parameter that an older release lacked had its default, but for those of the features."""
     then = {"n_surrogates": 0, **Parameters().used_by("delays", "stability"), **record.parameters}
+    then = {"max_heart_rate": MAX_HEART_RATE, "max_breathing_rate": MAX_BREATHING_RATE} | then
     now = member.parameters.used_by("delays", "stability")
     if not member.sample.features:
         now |= member.parameters.used_by(*USED_BY)

@@ -12,8 +12,8 @@ from tdsflow.features.cardiac import ecg_shape, ppg_shape
 from tdsflow.features.dataset import BEAT_TIMES
 from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT, TREND_SECONDS
 from tdsflow.features.montage.assignment import MEASURES
-from tdsflow.features.rates import BEAT_INTERVALS, BREATH_INTERVALS
-from tdsflow.parameters import least_verdicts
+from tdsflow.features.rates import beat_intervals, breath_intervals
+from tdsflow.parameters import MAX_BREATHING_RATE, MAX_HEART_RATE, least_verdicts
 from tdsflow.records.record import Record
 from tdsflow.report.prose import listed
 
@@ -196,11 +196,13 @@ def _masking(used: Used, made: Made) -> str:
     if found & {"heart rate", "pulse rate", *_OF_WAVES} and _is_revised(used):
         masked.append("stretches of unreliable beats")
     if found & {"heart rate", "pulse rate", BEAT_TIMES}:
-        masked.append("beat intervals outside {:g}–{:g} s".format(*BEAT_INTERVALS))
+        plausible = beat_intervals(used.get("max_heart_rate", MAX_HEART_RATE))
+        masked.append("beat intervals outside {:.3g}–{:g} s".format(*plausible))
     if EDR in found:
         masked.append("derived breathing where the QRS heights showed no rhythm")
     if found & {"breathing rate", EDR}:
-        masked.append("breath intervals outside {:g}–{:g} s".format(*BREATH_INTERVALS))
+        plausible = breath_intervals(used.get("max_breathing_rate", MAX_BREATHING_RATE))
+        masked.append("breath intervals outside {:.3g}–{:g} s".format(*plausible))
     if not found:
         return "Artefacts, such as flat signal, were masked."
     return f"We masked {listed(masked)}." if masked else "No artefacts were masked."
