@@ -1,9 +1,12 @@
+import gzip
 from pathlib import Path
 
 import numpy as np
 import pytest
+import wfdb
 from click.testing import CliRunner
 from helpers import QUIET, edf_bytes
+from scipy.io import savemat
 
 import tdsflow
 from tdsflow.cli.main import main
@@ -248,3 +251,29 @@ def test_bad_input_changes_nothing(arguments, message):
     assert message in scan(*arguments, code=2)
     assert SHEET.read_text() == before
     assert not MONTAGE.exists()
+
+
+def test_matlab_features_are_listed_once_they_are_said_to_be_such():
+    put({"a.txt": STAGES})
+    savemat("data/a.mat", {"HR": np.ones(120), "delta": np.ones(120)})
+    assert "--features if it holds finished features" in scan(code=2)
+    scan("data", "--features")
+    assert (column("hypnogram"), column("features")) == ({"a": "a.txt"}, {"a": True})
+    assert column("montage") == {"a": None}
+
+
+def test_matlab_signals_physio_and_wfdb_beats_are_found_but_yield_to_an_edf():
+    physio = "sub-01/func/sub-01_task-rest_physio"
+    described = '{"SamplingFrequency": 10, "StartTime": 0, "Columns": ["Chin"]}'
+    put({f"{physio}.tsv.gz": gzip.compress(b"1\n2\n" * 600), f"{physio}.json": described})
+    put({"a.edf": edf(), "a.txt": STAGES, "b.txt": STAGES})
+    for name in "ab":
+        savemat(f"data/{name}.mat", {"Chin": np.ones(12_000), "fs": 100})
+    wfdb.wrann("b", "atr", np.arange(1, 120) * 90, ["N"] * 119, fs=100, write_dir="data")
+    assert "its night has another recording" in scan()
+    assert column("recording") == {
+        "a": "a.edf",
+        "b": "b.mat",
+        "sub-01_task-rest": f"{physio}.tsv.gz",
+    }
+    assert (column("hypnogram")["a"], column("beats")["b"]) == ("a.txt", "b.atr")
