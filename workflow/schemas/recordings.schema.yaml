@@ -65,6 +65,20 @@ properties:
     default: null
     description: Seconds from the start of the recording to the start of the hypnogram.
     title: Offset
+  timezone:
+    anyOf:
+    - type: string
+    - type: 'null'
+    default: null
+    description: The zone of the recording's clock, such as `Europe/Berlin`, for scoring by the clock.
+    title: Timezone
+  onset_unit:
+    anyOf:
+    - type: string
+    - type: 'null'
+    default: null
+    description: 'The unit of the hypnogram''s times if not seconds: `ms`, or for samples a rate as `256Hz`.'
+    title: Onset Unit
   beats:
     anyOf:
     - type: string

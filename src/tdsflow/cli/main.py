@@ -49,6 +49,8 @@ def main(context: click.Context) -> None:
 @_EVENT_KINDS
 @click.option("--epoch", type=float, help="Seconds for each stage label.  [default: 30]")
 @click.option("--offset", type=float, help="Seconds from the recording's start to the hypnogram's.")
+@click.option("--timezone", help="Of the recording's clock, such as Europe/Berlin or UTC.")
+@click.option("--onset-unit", help="Of the hypnogram's times, if not seconds: ms, or as 256Hz.")
 @click.option("--beats", type=_FILE, help="Beat times in seconds, for the heart rate; may be all.")
 @click.option("--montage", type=_FILE, help="YAML that maps channels to nodes; else inferred.")
 @click.option(

@@ -84,7 +84,11 @@ def assemble(
         attrs = described("band power under the other taper", "see unit")
         features[OTHER_TAPER] = (("node", "time"), _stacked(others, len(grid)), attrs)
     # For the next step in the same process. Neither a clock nor a path is ever stored.
-    features.encoding |= {"start": recording.start, "files": recording.files}
+    features.encoding |= {
+        "start": recording.start,
+        "crop": recording.crop,
+        "files": recording.files,
+    }
     return _with_beats(features, nodes, recording.origin)
 
 
@@ -100,7 +104,7 @@ def outline_of(
             parameters=parameters.used_by("features"),
         ),
     )
-    outline.encoding["start"] = recording.start
+    outline.encoding |= {"start": recording.start, "crop": recording.crop}
     return outline
 
 

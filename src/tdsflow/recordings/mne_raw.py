@@ -1,18 +1,20 @@
 """A recording from MNE's Raw, with its clock and channel types. This needs no import of MNE."""
 
+import re
 import threading
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from functools import partial
 from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 
 from tdsflow.core.arrays import Array
-from tdsflow.recordings.recording import Channel, DeclaredKind, Recording
+from tdsflow.recordings.recording import Channel, Crop, DeclaredKind, Recording
 
 MNE_LOCK = threading.Lock()  # MNE's readers keep state, and each call sets a global log level
 _KINDS: dict[str, DeclaredKind] = {"eog": "eog", "emg": "emg", "ecg": "ecg", "resp": "resp"}
+_UTC_OFFSET = re.compile(r"([+-]?)([01]\d):?([0-5]\d)")
 _BRAIN = ("eeg", "seeg", "ecog", "dbs", "csd")
 
 
@@ -51,7 +53,7 @@ def from_raw(raw: Raw) -> Recording:
         )
         for index, (label, kind) in enumerate(zip(raw.ch_names, _declared_kinds(raw), strict=True))
     )
-    return Recording("the MNE Raw given", channels, start=_first_sample_clock(raw))
+    return Recording("the MNE Raw given", channels, start=_first_sample_clock(raw), crop=_crop(raw))
 
 
 def _load(raw: Raw, index: int, start: int, stop: int) -> Array:
@@ -61,9 +63,25 @@ def _load(raw: Raw, index: int, start: int, stop: int) -> Array:
 
 
 def _first_sample_clock(raw: Raw) -> datetime | None:
-    """MNE labels a file's wall clock as UTC without converting it, so the label is dropped."""
+    """With a `utc_offset`, `meas_date` is true UTC. Without, it is a wall clock labelled so."""
     measured: datetime | None = raw.info["meas_date"]
-    return measured and measured.replace(tzinfo=None) + timedelta(seconds=float(raw.first_time))
+    if measured is None:
+        return None
+    start = measured.replace(tzinfo=None) + timedelta(seconds=float(raw.first_time))
+    stated = _UTC_OFFSET.fullmatch(str(raw.info.get("utc_offset") or "").strip())
+    if not stated:
+        return start
+    ahead = timedelta(hours=int(stated[2]), minutes=int(stated[3]))
+    return start.replace(tzinfo=UTC).astimezone(timezone(-ahead if stated[1] == "-" else ahead))
+
+
+def _crop(raw: Raw) -> Crop | None:
+    """Without `meas_date`, the onsets of a Raw's annotations still include `first_time`."""
+    if raw.info["meas_date"] is not None or not raw.first_time:
+        return None
+    notes = getattr(raw, "annotations", ())
+    marks = frozenset((float(note["onset"]), str(note["description"])) for note in notes)
+    return Crop(float(raw.first_time), marks)
 
 
 def _declared_kinds(raw: Raw) -> list[DeclaredKind | None]:

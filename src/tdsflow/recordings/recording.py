@@ -57,6 +57,14 @@ class Channel:
 
 
 @dataclass(frozen=True)
+class Crop:
+    """The seconds cut from the start of MNE's Raw, and the onsets and labels of its annotations."""
+
+    seconds: float
+    notes: frozenset[tuple[float, str]]
+
+
+@dataclass(frozen=True)
 class Recording:
     """Channels that start together."""
 
@@ -68,6 +76,7 @@ class Recording:
     start: datetime | None = None  # used only to align a hypnogram that has a clock of its own
     origin: float = 0.0  # time of the first sample, where a table's time column is not from 0
     assumes_seconds: bool = False  # its rate comes from a time column that states no unit
+    crop: Crop | None = None  # where there is no clock to align its annotations by
 
     @property
     def labels(self) -> list[str]:

@@ -32,6 +32,7 @@ class Scoring:
     coding: str | None = None
     end: float | None = None  # up to where the last change of stage holds
     clock: Clock | None = None  # at time 0
+    takes_unit: bool = False  # its times are numbers in columns, whose unit the user may give
     repairs: list[str] = field(default_factory=list)
 
 
@@ -43,6 +44,7 @@ class Choice(NamedTuple):
     epoch: float | None = None
     offset: float | None = None
     events: bool = False  # it was given for its events
+    unit: float | None = None  # seconds for each 1 in its columns of times
 
 
 class UnsaidError(InputError):

@@ -8,9 +8,11 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import warn
+from tdsflow.recordings.recording import Crop
 from tdsflow.scoring.clock import Clock
 from tdsflow.scoring.events.event_lists import Events
 from tdsflow.scoring.events.tally import counted, outside_doubt
+from tdsflow.scoring.placement import Placement, place
 from tdsflow.scoring.stage_labels import ARTEFACT, NREM, SLEEP_STAGES, UNSCORED
 
 _DEEP = {"N3": "deep", "N4": "deep"}
@@ -38,6 +40,8 @@ class Hypnogram:
     read_as: str = "given"
     alignment: str = "from the recording's start"
     notes_left_out: int = 0
+    has_times: bool = False  # its rows state their times, so the epoch length does not place them
+    is_by_clock: bool = False  # those were times of day
     open_end: bool = False  # its last change of stage has no end, and was given one epoch
     may_have_header: bool = False  # its first line is a 0, as pandas heads a column with no name
 
@@ -85,23 +89,40 @@ class Hypnogram:
         onsets, ends = self.onsets + shift, self.ends + shift
         return replace(self, onsets=onsets, ends=ends, events=events, clock=None, alignment=how)
 
-    def aligned(self, start: datetime | None, duration: float | None = None) -> "Hypnogram":
+    def aligned(
+        self, start: datetime | None, duration: float | None = None, crop: Crop | None = None
+    ) -> "Hypnogram":
         """Count time from the start of a recording, wherever there is a clock to go by."""
         result, doubts = self, []
         if self.clock:
-            found = self.clock.align(start, float(self.ends[-1]), duration, self.name)
-            result = self.moved(found.shift, found.how)
-            doubts.append((self.name, found.doubt))
+            span = float(self.ends[-1])
+            found = place(self.clock, self.onsets, span, self.name, start, duration, crop)
+            result = self._in_true_seconds(found).moved(found.shift, found.how)
+            doubts += [(self.name, doubt) for doubt in found.doubts]
         events = []
         for own in result.events:
             if own.clock:
-                found = own.clock.align(start, own.onsets.max(initial=0), duration, own.name)
-                doubts.append((own.name, found.doubt))
-            events.append(own.moved(found.shift) if own.clock else own)
+                span = own.onsets.max(initial=0)
+                found = place(own.clock, own.onsets, span, own.name, start, duration, crop)
+                doubts += [(own.name, doubt) for doubt in found.doubts]
+            events.append(
+                _events_in_true_seconds(own, found).moved(found.shift) if own.clock else own
+            )
             if (doubt := outside_doubt(events[-1], duration)) not in self.repairs:
                 doubts.append((own.name, doubt))
         repairs = tuple(warn(name, doubt) for name, doubt in doubts if doubt)
         return replace(result, events=tuple(events), repairs=self.repairs + repairs)
+
+    def _in_true_seconds(self, placement: Placement) -> "Hypnogram":
+        """Across a change of the clocks, a stage that reached the next one still does."""
+        if placement.change is None:
+            return self
+        onsets, lengths = placement.spans(self.onsets, self.ends - self.onsets)
+        following = np.append(onsets[1:], np.inf)
+        reached = np.append(self.ends[:-1] >= self.onsets[1:] - _EPSILON, False)
+        ends = np.where(reached, following, np.minimum(onsets + lengths, following))
+        own = tuple(_events_in_true_seconds(events, placement) for events in self.events[:1])
+        return replace(self, onsets=onsets, ends=ends, events=own + self.events[1:])
 
     def account(self, end: float | None = None) -> str:
         """In a line, what was understood of the file. It shows no clock.
@@ -132,3 +153,11 @@ class Hypnogram:
         return (
             f"<Hypnogram {self.name}: {self.onsets[0]:g} to {self.ends[-1]:g} s, {self.account()}>"
         )
+
+
+def _events_in_true_seconds(events: Events, placement: Placement) -> Events:
+    onsets, durations = placement.spans(events.onsets, events.durations)
+    order = np.argsort(onsets, kind="stable")
+    events = replace(events, onsets=onsets, durations=durations)
+    columns = {k: v[order] for k, v in vars(events).items() if isinstance(v, np.ndarray)}
+    return replace(events, **columns)

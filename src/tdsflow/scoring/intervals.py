@@ -57,7 +57,8 @@ def intervals_of(
         cause = f"{place} overlaps the next stage, or has a negative duration"
         raise InputError(source, cause, _IN_SECONDS)
     if len(set(stages) & set(SLEEP_STAGES)) > 1 and 0 < np.median(steps) < 0.9:
-        raise InputError(source, "its stages would last under a second each", _IN_SECONDS)
+        remedy = "Give times in seconds, or their unit as the onset unit, such as min or h"
+        raise InputError(source, "its stages would last under a second each", remedy)
     open_end = bool(np.isnan(durations[-1]) and end is None and not (repeats & regular).any())
     return Intervals(
         onsets, np.minimum(np.maximum.accumulate(ends), following), stages, epoch, open_end

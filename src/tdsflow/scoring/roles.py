@@ -1,22 +1,19 @@
 """Which column of a table holds what. A reading counts only if no other is consistent too."""
 
 import itertools
-import math
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, suggest
-from tdsflow.scoring.clock import Clock
+from tdsflow.scoring.clock import DAY, HOUR, Clock
 from tdsflow.scoring.entries import Choice, UnsaidError
 from tdsflow.scoring.scoring_columns import Column
 from tdsflow.scoring.stage_labels import SLEEP_STAGES, stage_or_label
-from tdsflow.scoring.times import clock_durations, read_clock, read_seconds
+from tdsflow.scoring.table_times import NAME_THEM, Table, Times, numbers_of, read_times
 
-_NAME_THEM = "Head its columns onset, duration and stage, or give one stage on each line"
 _CHOOSE = "Choose one with --stage-column, column= or the sheet's stage_column"
 _TIMELIKE = re.compile(r"onset|start|time|dur|begin|sample")
 _JITTER = 0.1  # s
@@ -28,22 +25,6 @@ _LAYOUTS: dict[int, list[tuple[str, ...]]] = {
     2: [("onset", "duration"), ("onset", "end"), ("epoch", "onset"), ("onset", "epoch")],
     3: [("epoch", "onset", "duration"), ("epoch", "onset", "end"), ("onset", "end", "duration")],
 }
-
-
-class Times(NamedTuple):
-    """Of each row. Without onsets the rows are consecutive epochs."""
-
-    onsets: Array | None = None
-    durations: Array | None = None
-    clock: Clock | None = None
-
-
-class Table(NamedTuple):
-    """Columns, with what is needed to speak of them."""
-
-    columns: list[Column]
-    places: list[str]
-    source: str
 
 
 def stage_column(table: Table, choice: Choice, repairs: list[str]) -> Column:
@@ -98,13 +79,13 @@ def _of_codes(table: Table, free: list[Column], choice: Choice) -> list[Column]:
 def _is_time_like(column: Column, table: Table) -> bool:
     if column.kind != "number" or column.values.total() < len(column.cells):
         return False
-    values = _numbers(column, "epoch", table)
+    values = numbers_of(column, "epoch", table)
     if len(values) > 2 and (np.diff(values) == 1).all():
         return True
     before = table.columns[column.number - 2]
     if column.number == 1 or before.kind != "number":
         return False
-    return bool(np.allclose(np.diff(_numbers(before, "duration", table)), values[:-1]))
+    return bool(np.allclose(np.diff(numbers_of(before, "duration", table)), values[:-1]))
 
 
 def _differ(first: Column, other: Column, choice: Choice) -> bool:
@@ -124,7 +105,7 @@ def time_columns(
     others = [c for c in table.columns if c is not stage and c.kind != "empty"]
     named: dict[str, Column] = {}
     # Of several, seconds are taken before a clock, and then the better name.
-    for column in sorted(others, key=lambda c: (c.kind != "number", c.role[1])):
+    for column in sorted(others, key=lambda c: (c.counts_samples, c.kind != "number", c.role[1])):
         if column.role[0] in ("onset", "duration", "end", "epoch"):
             named.setdefault(column.role[0], column)
     if "duration" in named and "onset" in named:
@@ -134,9 +115,7 @@ def time_columns(
     unknown = [c for c in others if not c.role[0]]
     for column in unknown:
         if _TIMELIKE.search(column.name.casefold()) and column.kind != "clock":
-            raise InputError(
-                table.source, f"the meaning or unit of {column} is unclear", _NAME_THEM
-            )
+            raise InputError(table.source, f"the meaning or unit of {column} is unclear", NAME_THEM)
     timed = [c for c in unknown if _may_be_time(c, table, choice)]
     if named and not any(c.kind == "clock" for c in timed):
         return named
@@ -150,7 +129,7 @@ def _may_be_time(column: Column, table: Table, choice: Choice) -> bool:
     if column.kind != "number":
         return False
     if any(own.role[0] or own.names_a_scorer for own in table.columns):  # or else it is a title
-        return len(column.cells) > 2 and bool((np.diff(_numbers(column, "end", table)) > 0).all())
+        return len(column.cells) > 2 and bool((np.diff(numbers_of(column, "end", table)) > 0).all())
     return not column.has_codes(choice.coding) or _is_time_like(column, table) or not choice.column
 
 
@@ -166,12 +145,12 @@ def _by_content(
         repairs.append(f"{timed[0]} was taken for onsets; if it has ends, head it with `end`")
         return {"onset": timed[0]}
     if not readings:
-        raise InputError(table.source, "it is not clear what its columns hold", _NAME_THEM)
+        raise InputError(table.source, "it is not clear what its columns hold", NAME_THEM)
     (roles, times), *rivals = readings
     for other, other_times in rivals:
         if not _same(times, other_times):
             cause = f"its times may be {' and '.join(roles)}, or {' and '.join(other)}"
-            raise InputError(table.source, cause, _NAME_THEM)
+            raise InputError(table.source, cause, NAME_THEM)
     return roles
 
 
@@ -198,11 +177,15 @@ def _consistent(
         except InputError:  # it is not the layout, then
             continue
         durations = None if times.durations is None else times.durations[rows]
-        if times.onsets is None or _in_turn(times.onsets[rows], durations):
+        if times.onsets is None or _in_turn(times.onsets[rows], durations, times.clock):
             yield roles, times
 
 
-def _in_turn(onsets: Array, durations: Array | None) -> bool:
+def _in_turn(onsets: Array, durations: Array | None, clock: Clock | None) -> bool:
+    steps = np.diff(onsets)
+    if clock and len(back := np.flatnonzero(steps <= 0)) == 1 and steps[back[0]] > -HOUR:
+        onsets = onsets + HOUR * (np.arange(len(onsets)) > back[0])  # the clocks may go back
+        durations = None if durations is None else durations % (DAY - HOUR)
     if not (np.diff(onsets) > 0).all():
         return False
     if durations is None or np.isnan(durations).all():
@@ -220,74 +203,10 @@ def _same(first: Times, second: Times) -> bool:
     return True
 
 
-def _numbers(column: Column, role: str, table: Table) -> Array:
-    return np.array(read_seconds(column.cells, table.places, role, table.source))
-
-
 def _counts_rows(column: Column, table: Table) -> bool:
     if column.kind != "number":
         return False
-    values = _numbers(column, "end", table)
+    values = numbers_of(column, "end", table)
     return bool(
         values[0] % 1 == 0 and (np.diff(values) == 1).all() and (len(values) > 1 or values[0] == 1)
     )
-
-
-def read_times(table: Table, roles: dict[str, Column], choice: Choice) -> Times:
-    """The rows' onsets and durations, from columns whose roles are known."""
-
-    def seconds(role: str) -> Array:
-        column = roles[role]
-        return _numbers(column, role, table) * (column.unit if column.kind != "clock" else 1)
-
-    if "onset" not in roles:
-        return _without_onsets(table, roles, choice)
-    start, clock = roles["onset"], None
-    if start.kind == "clock":
-        found, clock = read_clock(start.cells, table.places, table.source)
-        onsets = np.array(found)
-        if clock and clock.kind == "either" and start.role == ("onset", 1):  # named `elapsed`
-            onsets, clock = onsets + (clock.seconds or 0), None
-    else:
-        onsets = seconds("onset")
-    to_ends = _to_ends(table, start, onsets, roles["end"]) if "end" in roles else None
-    if "duration" not in roles:
-        return Times(onsets, to_ends, clock)
-    durations = seconds("duration")
-    if to_ends is not None and not np.allclose(to_ends, durations, atol=1):
-        raise InputError(table.source, "its ends and durations disagree", _NAME_THEM)
-    return Times(onsets, durations, clock)
-
-
-def _to_ends(table: Table, start: Column, onsets: Array, end: Column) -> Array | None:
-    if (end.kind == "clock") != (start.kind == "clock"):
-        if start.name:  # an end on another axis adds nothing that can be trusted
-            return None
-        raise InputError(table.source, "its onsets and ends are written differently", _NAME_THEM)
-    if start.kind == "clock":
-        return np.array(clock_durations(start.cells, end.cells, table.places, table.source))
-    return _numbers(end, "end", table) * end.unit - onsets
-
-
-def _without_onsets(table: Table, roles: dict[str, Column], choice: Choice) -> Times:
-    """Each row starts where the one before it ends."""
-    if "epoch" in roles:
-        epochs = _numbers(roles["epoch"], "epoch", table)
-        if (np.diff(epochs) != 1).any():
-            raise InputError(table.source, "its epoch numbers do not count up by one", _NAME_THEM)
-        if epochs[0] not in (0, 1) and choice.offset is None:
-            cause = f"its epoch numbers do not count up from 0 or 1, but from {epochs[0]:g}"
-            remedy = "Give the offset: the seconds from the start of the recording to its first row"
-            raise UnsaidError(table.source, cause, remedy)
-    if "end" in roles:
-        if roles["end"].kind == "clock":
-            raise InputError(table.source, "it has ends by the clock, but no onsets", _NAME_THEM)
-        durations = np.diff(_numbers(roles["end"], "end", table) * roles["end"].unit, prepend=0)
-    elif "duration" in roles:
-        durations = _numbers(roles["duration"], "duration", table) * roles["duration"].unit
-    else:
-        return Times()
-    for place, duration in zip(table.places, durations, strict=True):
-        if not (duration > 0 and math.isfinite(duration)):
-            raise InputError(table.source, f"{place} has no length, and no onset", _NAME_THEM)
-    return Times(np.cumsum(durations) - durations, durations)

@@ -1,5 +1,6 @@
 """A table of scoring as columns: its header, what each name says, and what each column holds."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -36,6 +37,8 @@ _NAMES = {
 }  # fmt: skip
 _UNITS = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "min": 60, "mins": 60, "minutes": 60}
 _UNITS |= {"h": 3600, "hours": 3600} | dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1)
+_UNITS |= {"us": 1e-6, "microseconds": 1e-6, "sample": math.nan, "samples": math.nan}
+_RATE = re.compile(r"(?i)[\[(]?(?:samples at )?(?<![\d.])([1-9]\d*(?:\.\d+)?) ?Hz[\])]?\s*$")
 _SCORER = re.compile(r"stage|staging|stadi|hypno|scor(er|ing)|rater|expert|consensus")
 _IN_BRACKETS = re.compile(r"[\[(].*[\])]")
 _MOST_ABOVE = 200  # rows above the header
@@ -58,9 +61,14 @@ class Column:
         return role_of(self.name)
 
     @property
-    def unit(self) -> float:
-        """Seconds for each 1 in its cells."""
-        return _words_and_unit(self.name)[1] or 1
+    def unit(self) -> float | None:
+        """Seconds for each 1 in its cells, if its name says. NaN for samples at an unknown rate."""
+        return words_and_unit(self.name)[1]
+
+    @property
+    def counts_samples(self) -> bool:
+        """Whether its name says samples, but not their rate."""
+        return math.isnan(self.unit or 1)
 
     @property
     def names_a_scorer(self) -> bool:
@@ -95,7 +103,10 @@ class Column:
         return bool(self.values) and all(small)
 
 
-def _words_and_unit(name: str) -> tuple[str, float | None]:
+def words_and_unit(name: str) -> tuple[str, float | None]:
+    """A heading in plain words, and the seconds of the unit or rate that it ends in."""
+    if rate := _RATE.search(name):
+        return words_and_unit(name[: rate.start()])[0], 1 / float(rate[1])
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     plain = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode().casefold()
     words = re.findall(r"[a-z0-9]+", re.sub(r"h+:mm:ss\S*", "", plain))
@@ -106,8 +117,8 @@ def _words_and_unit(name: str) -> tuple[str, float | None]:
 
 def role_of(name: str) -> tuple[str, int]:
     """A unit alone, such as `seconds`, names the onset."""
-    words, unit = _words_and_unit(name)
-    if words or (unit and len(name) > 1):
+    words, unit = words_and_unit(name)
+    if words or (unit and len(name) > 1 and not _RATE.fullmatch(name)):
         for role, patterns in _NAMES.items():
             for rank, pattern in enumerate(patterns):
                 if re.fullmatch(pattern, words):

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import tzinfo
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from tdsflow.errors import InputError, already_warned, warn
 from tdsflow.recordings.companions import is_wfdb_annotations
 from tdsflow.recordings.edf_header import is_edf
 from tdsflow.scoring.clock import DAY
+from tdsflow.scoring.clock_changes import with_change_of_clocks
 from tdsflow.scoring.entries import Choice, Scoring, UnsaidError
 from tdsflow.scoring.events.assignments import assigned_kinds, label_key
 from tdsflow.scoring.events.event_lists import Events, events_of
@@ -37,6 +39,8 @@ from tdsflow.scoring.stage_labels import (
     is_known,
     name_stages,
 )
+from tdsflow.scoring.time_units import GIVE_UNIT, HEAD_UNIT, NOT_SECONDS, unit_of
+from tdsflow.scoring.time_zones import zone_of
 from tdsflow.text.decoding import document
 from tdsflow.text.rows import read_rows
 
@@ -50,6 +54,8 @@ def read_hypnogram(
     column: str | int | None = None,
     events: PathLike | InMemory | None = None,
     event_kinds: str | Mapping[str, str] | None = None,
+    timezone: str | tzinfo | None = None,
+    onset_unit: str | None = None,
 ) -> Hypnogram:
     """Read sleep stages, or the conditions of any experiment, and the events scored with them.
 
@@ -65,6 +71,10 @@ def read_hypnogram(
         events: Further events, such as apnoeas, from a file or table of their own.
         event_kinds: The kind of event that a label means, as `{"Unsure": "hypopnoea"}` or
             `"Unsure=hypopnoea"`. It overrules the vocabularies of `docs/events.md`.
+        timezone: The zone of the recording's clock, such as `Europe/Berlin`, `UTC` or `+02:00`.
+            It places times that are in UTC, and tells when the clocks changed in the night.
+        onset_unit: The unit of the times in the table of `source`, if they are not seconds and
+            their heading does not say: `ms`, `min`, or for samples a rate such as `256Hz`.
     """
     path = readable(source) if isinstance(source, str | os.PathLike) else None
     name = str(path or "the hypnogram given")
@@ -74,25 +84,43 @@ def read_hypnogram(
         coding_table(coding, name), None if column is None else str(column), epoch, offset
     )
     assigned = assigned_kinds(event_kinds, name)
-    scoring = _read(source, choice, name)
+    choice = choice._replace(unit=unit_of(onset_unit, name))
+    zone = zone_of(timezone, name)
+    scoring = _read(source, choice, name, zone)
+    if choice.unit and not scoring.takes_unit:
+        cause = "it has no columns of times in numbers, so a unit cannot apply"
+        raise InputError(name, cause, "Leave out the unit of the onsets")
     if column is not None and not scoring.columns:
         raise InputError(name, f"as {scoring.format} it has no columns to choose from", "Name none")
     hypnogram = replace(_interpreted(scoring, choice, name, assigned), file=path)
     if offset is not None:
+        if hypnogram.start and hypnogram.clock and hypnogram.clock.is_local:
+            hypnogram = hypnogram.aligned(hypnogram.start)  # for a change of the clocks
         hypnogram = hypnogram.moved(offset, f"with an offset of {offset:g} s")
     days = max(abs(hypnogram.onsets[0]), abs(hypnogram.ends[-1])) / DAY
-    check_limit(name, "days of stages", days, MAX_DAYS, "Give its times and offset in seconds")
+    remedy = "Give its times and offset in seconds"
+    if scoring.takes_unit and not scoring.clock and abs(offset or 0) < MAX_DAYS * DAY:
+        remedy = f"{NOT_SECONDS.capitalize()}. {GIVE_UNIT}"
+    check_limit(name, "days of stages", days, MAX_DAYS, remedy)
     if events is not None:
         further = _further_events(events, assigned)
+        if further.clock:
+            clock = replace(further.clock.beside(scoring.clock), zone=zone)
+            further = replace(further, clock=clock)
         hypnogram = replace(hypnogram, events=(*hypnogram.events, further))
     return hypnogram
 
 
-def _read(source: PathLike | InMemory, choice: Choice, name: str) -> Scoring:
-    if not isinstance(source, str | os.PathLike):
-        return memory_scoring(source, choice, name)
-    with reading(source):
-        return _read_file(source, choice, name)
+def _read(
+    source: PathLike | InMemory, choice: Choice, name: str, zone: tzinfo | None = None
+) -> Scoring:
+    if isinstance(source, str | os.PathLike):
+        with reading(source):
+            scoring = _read_file(source, choice, name)
+    else:
+        scoring = memory_scoring(source, choice, name)
+    scoring.clock = scoring.clock and replace(scoring.clock, zone=zone)
+    return with_change_of_clocks(scoring, choice, name)
 
 
 def _read_file(source: PathLike, choice: Choice, name: str) -> Scoring:
@@ -151,6 +179,8 @@ def _interpreted(
         events=(events,),
         read_as=f"{scoring.format} ({scoring.columns})" if scoring.columns else scoring.format,
         notes_left_out=len(others) - len(events.onsets),
+        has_times=not by_count,
+        is_by_clock=scoring.clock is not None and scoring.clock.kind == "wall",
         open_end=intervals.open_end,
         may_have_header=scoring.format == "one stage on each line" and labels[0] == "0",
     )
@@ -179,7 +209,7 @@ def _further_events(source: PathLike | InMemory, assigned: Mapping[str, str]) ->
         text = "no events were found in it, only stages, codes or notes"
         warn(name, f"{text}. Give a code its kind with event_kinds, as in 1=apnoea")
     days = np.abs(events.onsets).max(initial=0) / DAY
-    check_limit(name, "days of events", days, MAX_DAYS, "Give its times in seconds")
+    check_limit(name, "days of events", days, MAX_DAYS, f"{NOT_SECONDS.capitalize()}. {HEAD_UNIT}")
     return events
 
 

@@ -5,9 +5,10 @@ import re
 from collections.abc import Mapping
 
 from tdsflow.scoring.entries import Choice, Entry, Scoring
-from tdsflow.scoring.roles import Table, read_times, stage_column, time_columns
+from tdsflow.scoring.roles import stage_column, time_columns
 from tdsflow.scoring.scoring_columns import Column, columns_of, role_of, split_header
 from tdsflow.scoring.stage_labels import is_known
+from tdsflow.scoring.table_times import Table, read_times
 from tdsflow.scoring.times import stamp_of
 from tdsflow.text.cells import MISSING, is_number
 from tdsflow.text.rows import Row
@@ -62,7 +63,9 @@ def scoring_of(table: Table, stage: Column, roles: dict[str, Column], choice: Ch
         return Scoring("one stage on each line", entries)
     names = [column.name for column in table.columns[:2]]
     kind = "BIDS events" if names == ["onset", "duration"] else "a table"
-    return Scoring(kind, entries, used, mixed=times.durations is not None, clock=times.clock)
+    numeric = any(role != "epoch" and c.kind == "number" for role, c in roles.items())
+    mixed = times.durations is not None
+    return Scoring(kind, entries, used, mixed=mixed, clock=times.clock, takes_unit=numeric)
 
 
 def _split_at_spaces(rows: list[Row], coding: Mapping[str, str]) -> list[Row]:

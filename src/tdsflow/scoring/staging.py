@@ -11,15 +11,17 @@ from tdsflow.core.axes import end_of, rate_of
 from tdsflow.core.provenance import recall, source_name
 from tdsflow.errors import InputError, warn
 from tdsflow.parameters import Parameters
-from tdsflow.scoring.clock import SLACK
+from tdsflow.scoring.clock import DAY, SLACK
 from tdsflow.scoring.events.reach import touched, verdict_reach
 from tdsflow.scoring.events.tally import HOW_TO_ASSIGN, commonest, other_labels
 from tdsflow.scoring.events.vocabularies import is_understood
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stage_labels import UNSCORED
+from tdsflow.scoring.time_units import GIVE_UNIT, HEAD_UNIT, NOT_SECONDS
 
 ALL = "all"
 LEFT_OUT = "event left out"  # a label that counts for no stage, not even for `all`
+_LONGER_THAN_EPOCHS = 600  # s; an epoch of 30 s is longer in samples at any rate over 20 Hz
 
 
 def counts_for(labels: Array, stage: str) -> Array:
@@ -75,7 +77,10 @@ def scored_stages(
     if not isinstance(hypnogram, Hypnogram):
         raise InputError("hypnogram", "it is not a Hypnogram", "Make one with read_hypnogram")
     end, cut = end_of(dataset), recall(dataset, "parameters").get("duration") is not None
-    hypnogram = hypnogram.aligned(dataset.encoding.get("start"), None if cut else end)
+    start, crop = dataset.encoding.get("start"), dataset.encoding.get("crop")
+    hypnogram = hypnogram.aligned(start, None if cut else end, crop)
+    if not cut:
+        _check_unit(hypnogram, end)
     notes = [*hypnogram.repairs, *_mismatch(hypnogram, end, cut)]
     if parameters.drop_last_epoch:
         hypnogram = _without_last_epochs(hypnogram, end, parameters.stages)
@@ -83,7 +88,9 @@ def scored_stages(
     labels = grouped.at(starts).astype(object)
     if (labels == UNSCORED).all():
         cause = f"it scores no part of the recording ({starts[0]:g} to {end:g} s)"
-        raise InputError(hypnogram.name, cause, "Check the file, its coding and its offset")
+        raise InputError(
+            hypnogram.name, cause, "Check the file, its coding, its offset and its time zone"
+        )
     if parameters.drop_transitions:
         edges = np.unique(np.concatenate([grouped.onsets, grouped.ends]))
         changes = edges[grouped.at(edges - 1e-3) != grouped.at(edges)]
@@ -150,6 +157,34 @@ def _without_last_epochs(hypnogram: Hypnogram, end: float, grouping: str) -> Hyp
     return replace(hypnogram, ends=ends)
 
 
+def _check_unit(hypnogram: Hypnogram, end: float) -> None:
+    """Refuse times that run on for days, and far beyond the recording, in steps that are long."""
+    beyond = max(2 * DAY, 10 * end)
+    lengths = np.diff(np.append(hypnogram.onsets, hypnogram.ends[-1]))
+    is_numeric = hypnogram.has_times and not hypnogram.is_by_clock
+    if is_numeric and hypnogram.ends[-1] > beyond and np.median(lengths) > _LONGER_THAN_EPOCHS:
+        cause = f"it lasts {hypnogram.ends[-1] / end:.0f} times as long as the recording"
+        raise InputError(hypnogram.name, f"{cause}, so {NOT_SECONDS}", GIVE_UNIT)
+    for events in hypnogram.events[1:]:
+        if events.onsets.max(initial=0) > beyond and np.median(events.onsets) > 5 * end:
+            cause = f"its events lie days after the recording's end, so {NOT_SECONDS}"
+            raise InputError(events.name, cause, HEAD_UNIT)
+
+
+def _suspects(hypnogram: Hypnogram, end: float) -> str:
+    """What could make a hypnogram end where the recording does not."""
+    if not hypnogram.has_times:
+        return f"the epoch length ({hypnogram.epoch:g} s), the rate or the file is wrong"
+    if hypnogram.is_by_clock or "by the clock" in hypnogram.alignment:
+        return (
+            "the two clocks disagree, as across time zones or a change of the clocks (give the "
+            "timezone), or the file is wrong"
+        )
+    if hypnogram.ends[-1] > 3 * end:
+        return f"{NOT_SECONDS}. {GIVE_UNIT}"
+    return "the unit of its times, the offset, the rate or the file is wrong"
+
+
 def _mismatch(hypnogram: Hypnogram, end: float, cut: bool) -> list[str]:
     scored = np.flatnonzero(hypnogram.labels != UNSCORED)
     slack = max(SLACK, 2 * hypnogram.epoch)
@@ -175,7 +210,6 @@ def _mismatch(hypnogram: Hypnogram, end: float, cut: bool) -> list[str]:
         return []
     text = (
         f"the hypnogram ends at {hypnogram.ends[-1]:g} s, but the recording at {end:g} s. Time "
-        f"outside it is unscored. If that is not meant, the epoch length ({hypnogram.epoch:g} s), "
-        "the rate or the file is wrong"
+        f"outside it is unscored. If that is not meant, {_suspects(hypnogram, end)}"
     )
     return [warn(hypnogram.name, text)]

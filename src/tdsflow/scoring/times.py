@@ -55,9 +55,9 @@ def stamp_of(cell: str) -> Stamp | None:
 
 
 def moment_of(cell: str) -> datetime | None:
-    """A date and time in ISO's order, without its zone; None if it is unreadable."""
+    """A date and time in ISO's order, with any zone; None if it is unreadable."""
     try:
-        return datetime.fromisoformat(cell.strip()).replace(tzinfo=None)
+        return datetime.fromisoformat(cell.strip())
     except ValueError:
         return None
 
@@ -112,8 +112,10 @@ def read_clock(
     times, dates = _dated(times, stamps)
     earliest = int(times.argmin())
     times = times - [_zone_seconds(stamp.zone) for stamp in stamps]
-    certain = bool(dates) or has_half or (times != written).any()
-    clock = Clock("wall" if certain else "either", float(written[earliest] % DAY), dates)
+    zone = stamps[earliest].zone
+    certain = bool(dates or zone) or has_half or (times != written).any()
+    offset = _zone_seconds(zone) if zone else None
+    clock = Clock("wall" if certain else "either", float(written[earliest] % DAY), dates, offset)
     return (times - times[earliest]).tolist(), clock
 
 
@@ -170,9 +172,7 @@ def _day(text: str, day_first: bool) -> date | None:
 
 def _zone_seconds(zone: str) -> float:
     digits = re.sub(r"\D", "", zone) or "0000"
-    return (-1 if zone.startswith("-") else 1) * (
-        int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60
-    )
+    return (-1 if "-" in zone else 1) * (int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60)
 
 
 def clock_durations(

@@ -28,6 +28,10 @@ class Source(Closed):
     """Seconds for each label of the hypnogram; 30 by default."""
     offset: float | None = None
     """Seconds from the start of the recording to the start of the hypnogram."""
+    timezone: str | None = None
+    """The zone of the recording's clock, such as `Europe/Berlin`, for scoring by the clock."""
+    onset_unit: str | None = None
+    """The unit of the hypnogram's times if not seconds: `ms`, or for samples a rate as `256Hz`."""
     beats: str | None = None
     """Beat times in seconds, for the node HR."""
     montage: str | None = None
@@ -54,7 +58,16 @@ class Source(Closed):
     def _nothing_idle(self) -> Self:
         if self.recording is None and (self.beats is None or self.features):
             raise InputError("", "recording is missing", "Give it, or beat times alone")
-        for key in ("coding", "stage_column", "events", "event_kinds", "epoch", "offset"):
+        for key in (
+            "coding",
+            "stage_column",
+            "events",
+            "event_kinds",
+            "epoch",
+            "offset",
+            "timezone",
+            "onset_unit",
+        ):
             if self.hypnogram is None and getattr(self, key) is not None:
                 raise InputError(
                     "", f"{key} is given without a hypnogram", "Give the hypnogram too"

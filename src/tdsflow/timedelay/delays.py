@@ -92,7 +92,7 @@ def compute_delays(
             largest_delay=windows.reach / windows.rate,
         ),
     )
-    result.encoding["start"] = features.encoding.get("start")
+    result.encoding |= {key: features.encoding.get(key) for key in ("start", "crop")}
     return result
 
 

@@ -1,6 +1,7 @@
 """Scoring among annotations: of EDF+ files, and of MNE."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Protocol, runtime_checkable
@@ -43,8 +44,9 @@ def edf_scoring(path: Path) -> Scoring:
 
 
 def mne_scoring(annotations: Annotations) -> Scoring:
-    """With an `orig_time`, onsets count from that."""
+    """With an `orig_time`, onsets count from that. Without, a crop of the Raw may move them."""
     notes = zip(annotations.onset, annotations.duration, annotations.description, strict=True)
-    start = annotations.orig_time
-    clock = Clock.of_start(start, "inside") if start else None
-    return Scoring("MNE annotations", _entries(notes), mixed=True, clock=clock)
+    entries = _entries(notes)
+    marks = frozenset((entry.onset or 0, entry.label) for entry in entries)
+    clock = replace(Clock.of_mne(annotations.orig_time, "inside"), notes=marks)
+    return Scoring("MNE annotations", entries, mixed=True, clock=clock)

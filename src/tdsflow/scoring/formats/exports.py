@@ -12,9 +12,10 @@ from tdsflow.scoring.entries import Choice, Lines, Scoring
 from tdsflow.scoring.formats.keyed_lists import SIGNATURE, keyed_scoring
 from tdsflow.scoring.formats.luna import LUNA_HEADER, luna_scoring
 from tdsflow.scoring.formats.wfdb_notes import RDANN_ROW, rdann_scoring
-from tdsflow.scoring.roles import Table, stage_column
+from tdsflow.scoring.roles import stage_column
 from tdsflow.scoring.scoring_columns import Column
 from tdsflow.scoring.scoring_table import scoring_of
+from tdsflow.scoring.table_times import Table
 from tdsflow.scoring.times import moment_of
 from tdsflow.text.decoding import read_lines
 
@@ -141,5 +142,6 @@ def refined(scoring: Scoring, first_lines: list[str]) -> Scoring:
     if re.search(r"(?m)^Start Time\W+End Time\W.*\n\[", head):
         return _by_the_wall(scoring, "Noxturnal export")
     if head.startswith("MNE-Annotations") and (start := re.search(r"orig_time : (.*)", head)):
-        return replace(scoring, format="MNE annotations", clock=Clock.of_start(moment_of(start[1])))
+        clock = Clock.of_mne(moment_of(start[1]), "own")
+        return replace(scoring, format="MNE annotations", clock=clock)
     return scoring

@@ -36,6 +36,8 @@ def luna_scoring(lines: Lines, choice: Choice, source: str) -> Scoring:
     if not rows:
         return Scoring("Luna .annot", [])
     onsets, clock = _onsets(rows, source)
+    if clock and not all(stop.startswith("+") for *_, stop in rows):
+        clock = replace(clock, ends_by_clock=True)
     entries = []
     for i, (label, place, start, stop) in enumerate(rows):
         following = _next_onset(rows, onsets, i)

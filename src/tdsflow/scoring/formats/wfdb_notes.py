@@ -50,7 +50,8 @@ def rdann_scoring(lines: Lines, choice: Choice, source: str) -> Scoring:
     if times[0].startswith("["):
         stamps = [" ".join(reversed(time.strip("[]").split())) for time in times]  # date first
         onsets, clock = read_clock(stamps, places, source)
-        clock = clock and replace(clock, kind="wall")
+        # rdann adds the time since the start to the header's clock, whatever the clocks do.
+        clock = clock and replace(clock, kind="wall", steady=(clock.seconds or 0, max(onsets)))
     else:
         pairs = zip(times, samples, strict=True)
         onsets, clock = [0.0 if sample <= 1 else _elapsed(time) for time, sample in pairs], None

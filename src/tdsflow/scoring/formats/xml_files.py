@@ -75,7 +75,7 @@ def _embla(root: Element, path: Path) -> Scoring:
         )
         for event, place, onset, length in zip(events, places, onsets, durations, strict=True)
     ]
-    clock = clock and replace(clock, kind="wall")
+    clock = clock and replace(clock, kind="wall", ends_by_clock=True)
     return Scoring("Embla XML", entries, mixed=True, sleep_only=True, clock=clock)
 
 

@@ -10,7 +10,17 @@ from tdsflow.study.plan import Plan
 from tdsflow.study.sheet import PATH_COLUMNS
 from tdsflow.study.tasks.parts import STEPS, formats, own_for_signals, recipe
 
-_SCORING = ("hypnogram", "coding", "stage_column", "events", "event_kinds", "epoch", "offset")
+_SCORING = (
+    "hypnogram",
+    "coding",
+    "stage_column",
+    "events",
+    "event_kinds",
+    "epoch",
+    "offset",
+    "timezone",
+    "onset_unit",
+)
 _SIGNALS = ("features", "rate", "time_unit", "variables", "channel_labels")
 
 

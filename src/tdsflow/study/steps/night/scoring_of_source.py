@@ -18,6 +18,8 @@ def hypnogram_of(source: Source) -> Hypnogram | None:
         source.coding,
         source.epoch,
         offset=source.offset,
+        timezone=source.timezone,
+        onset_unit=source.onset_unit,
         column=source.stage_column,
         events=source.events,
         event_kinds=source.event_kinds,
