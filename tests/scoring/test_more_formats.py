@@ -1,6 +1,7 @@
 """Luna, JSON, WFDB and times to the minute, each written here with a known answer."""
 
 import json
+import re
 from datetime import datetime
 
 import numpy as np
@@ -136,3 +137,25 @@ def test_wfdb_beats_are_no_stages(tmp_path):
     wfdb.wrann("r", "qrs", np.array([9, 200]), ["N", "N"], fs=250, write_dir=tmp_path)
     with pytest.raises(InputError, match="as `beats`"):
         read_hypnogram(tmp_path / "r.qrs")
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy", "mended", "options"),
+    [
+        ("epoch,stage\n1,W\n3,R\n", "stage \\?", "epoch,stage\n1,W\n2,?\n3,R\n", {}),
+        (
+            "end,stage\n23:11:00,W\n23:11:30,R\n",
+            "column `onset`",
+            "onset,end,stage\n23:10:00,23:11:00,W\n23:11:00,23:11:30,R\n",
+            {},
+        ),
+        ("duration,stage\n,W\n30,R\n", "its length", "duration,stage\n60,W\n30,R\n", {}),
+        ("ticktime,stage\n0,W\n6e4,R\n", "ms", "onset [ms],stage\n0,W\n3e4,W\n6e4,R\n", {}),
+        ("onset,stage\n0,W\n0.5,W\n1,R\n", "onset unit", None, {"onset_unit": "min"}),
+    ],
+)
+def test_remedies_work_when_followed(read, text, remedy, mended, options):
+    with pytest.raises(InputError) as refusal:
+        read("a.csv", text)
+    assert re.search(remedy, refusal.value.remedy)
+    assert bouts(read("a.csv", mended or text, **options))[-1] == ("rem", 60, 90)

@@ -158,7 +158,7 @@ def test_epoch_numbers_are_not_seconds(write):
 
 def test_a_first_row_at_midnight_is_called_ambiguous(write):
     hypnogram = read_hypnogram(write("time,stage\n" + lines("{a:%T},{}\n", first=6)))
-    with pytest.warns(TdsflowWarning, match="times of day, give the offset 180"):
+    with pytest.warns(TdsflowWarning, match="times of day, give the offset$"):
         hypnogram.aligned(START, 600)
 
 

@@ -132,10 +132,10 @@ def _shown_change(stages: list[Entry], clock: Clock) -> tuple[Change, int] | Non
     # A list of the changes of stage shows only that it goes back, once and within one hour.
     falls = np.flatnonzero(steps < 0)
     if len(falls) == 1 and math.isnan(_epoch(onsets)):
-        row = int(falls[0])
+        row = falls[0]
         at = _hour_between(onsets[row], onsets[row + 1] + HOUR, origin, -HOUR)
         if at is not None and (np.isnan(stated[row]) or clock.ends_by_clock):
-            return Change(at, -HOUR), row
+            return Change(at, -HOUR), int(row)
     return None
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -159,5 +160,7 @@ def _events_in_true_seconds(events: Events, placement: Placement) -> Events:
     onsets, durations = placement.spans(events.onsets, events.durations)
     order = np.argsort(onsets, kind="stable")
     events = replace(events, onsets=onsets, durations=durations)
-    columns = {k: v[order] for k, v in vars(events).items() if isinstance(v, np.ndarray)}
+    columns: dict[str, Any] = {
+        name: value[order] for name, value in vars(events).items() if isinstance(value, np.ndarray)
+    }
     return replace(events, **columns)

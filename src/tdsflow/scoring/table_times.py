@@ -92,14 +92,16 @@ def _without_onsets(table: Table, roles: dict[str, Column], choice: Choice) -> T
     if "epoch" in roles:
         epochs = numbers_of(roles["epoch"], "epoch", table)
         if (np.diff(epochs) != 1).any():
-            raise InputError(table.source, "its epoch numbers do not count up by one", NAME_THEM)
+            remedy = "Sort its rows, and add one with the stage ? for each epoch that is missing"
+            raise InputError(table.source, "its epoch numbers do not count up by one", remedy)
         if epochs[0] not in (0, 1) and choice.offset is None:
             cause = f"its epoch numbers do not count up from 0 or 1, but from {epochs[0]:g}"
             remedy = "Give the offset: the seconds from the start of the recording to its first row"
             raise UnsaidError(table.source, cause, remedy)
     if "end" in roles:
         if roles["end"].kind == "clock":
-            raise InputError(table.source, "it has ends by the clock, but no onsets", NAME_THEM)
+            remedy = "Add a column `onset` with the time at which each row starts"
+            raise InputError(table.source, "it has ends by the clock, but no onsets", remedy)
         durations = np.diff(_seconds(roles["end"], "end", table, choice), prepend=0)
     elif "duration" in roles:
         durations = _seconds(roles["duration"], "duration", table, choice)
@@ -107,5 +109,6 @@ def _without_onsets(table: Table, roles: dict[str, Column], choice: Choice) -> T
         return Times()
     for place, duration in zip(table.places, durations, strict=True):
         if not (duration > 0 and math.isfinite(duration)):
-            raise InputError(table.source, f"{place} has no length, and no onset", NAME_THEM)
+            remedy = "Give that row its length, or add a column `onset`"
+            raise InputError(table.source, f"{place} has no length, and no onset", remedy)
     return Times(np.cumsum(durations) - durations, durations)

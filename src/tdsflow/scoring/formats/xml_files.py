@@ -138,4 +138,4 @@ def _number(text: str | None, path: Path) -> float:
             return number
     except ValueError:
         pass
-    raise InputError(path, f"a start or a length in it is '{text:.40}'", "It must be seconds")
+    raise InputError(path, f"a start or a length in it is '{text:.40}'", "Correct it to seconds")
