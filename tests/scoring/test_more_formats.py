@@ -23,7 +23,7 @@ def read(tmp_path):
 
 
 def bouts(hypnogram):
-    hypnogram = hypnogram.aligned(START)
+    hypnogram = hypnogram.aligned(START, 7200)
     return list(zip(hypnogram.labels, hypnogram.onsets, hypnogram.ends, strict=True))
 
 

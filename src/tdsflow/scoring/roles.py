@@ -115,7 +115,8 @@ def time_columns(
     unknown = [c for c in others if not c.role[0]]
     for column in unknown:
         if _TIMELIKE.search(column.name.casefold()) and column.kind != "clock":
-            raise InputError(table.source, f"the meaning or unit of {column} is unclear", NAME_THEM)
+            remedy = f"{NAME_THEM}. Add any unit but seconds, as in `onset [ms]`"
+            raise InputError(table.source, f"the meaning or unit of {column} is unclear", remedy)
     timed = [c for c in unknown if _may_be_time(c, table, choice)]
     if named and not any(c.kind == "clock" for c in timed):
         return named
