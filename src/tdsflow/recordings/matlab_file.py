@@ -126,7 +126,7 @@ def _rate_of(name: str, found: Variables, path: Path, reading: Reading) -> float
 
 def _named(every: list[_Series], reading: Reading, path: Path) -> list[_Series]:
     """The name of a struct or a cell array stands for all the series in it."""
-    chosen = {}
+    chosen: dict[str, _Series] = {}
     for name in reading.variables:
         inside = [s for s in every if re.match(rf"{re.escape(name)}($|[.({{])", s.name)]
         if not inside:

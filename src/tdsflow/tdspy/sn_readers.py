@@ -10,7 +10,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.files import PathLike, readable, reading
 from tdsflow.errors import InputError, warn
 from tdsflow.recordings.edf_header import Header, read_header
-from tdsflow.recordings.recording import Channel, Recording, unique_labels
+from tdsflow.recordings.recording import Channel, Reading, Recording, unique_labels
 from tdsflow.recordings.recording_reader import read_recording
 from tdsflow.recordings.signal_table import from_columns
 from tdsflow.recordings.time_axis import seconds_per_unit
@@ -94,7 +94,7 @@ def read_all_CSV_channels(filepath_data: PathLike, filepath_keys: PathLike) -> C
         time, values[:, 0] = "time", elapsed(values[:, 0])
     # A key such as 'index' is a channel here, so the columns get their names afterwards.
     names = [time, *["signal"] * len(keys)]
-    recording = from_columns(str(filepath_data), names, values, None, None)
+    recording = from_columns(str(filepath_data), names, values, Reading(default_rate=None))
     labels = unique_labels(keys, repairs)
     rate = _whole_if_possible(recording.channels[0].rate)
     if recording.channels[0].n_samples > len(values):
