@@ -133,6 +133,11 @@ def test_wfdb_notes_are_conditions_or_stages(tmp_path, suffix, notes, expected):
     assert found[2][2] == (100 if suffix == "hyp" else 200)  # an epoch, or the record's end
 
 
+def test_times_of_day_never_become_conditions(read):
+    with pytest.raises(InputError, match="times where stages should be"):
+        read("a.csv", "time\n23:15\n23:40\n00:10\n")
+
+
 def test_wfdb_beats_are_no_stages(tmp_path):
     wfdb.wrann("r", "qrs", np.array([9, 200]), ["N", "N"], fs=250, write_dir=tmp_path)
     with pytest.raises(InputError, match="as `beats`"):

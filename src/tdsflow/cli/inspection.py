@@ -67,7 +67,7 @@ def _is_stage_table(path: Path) -> bool:
 def _only_stages(path: Path) -> bool:
     if is_edf(path):
         return all(signal.is_annotations for signal in read_header(path).signals)
-    return path.suffix.lower() == ".st" or is_xml(path)
+    return is_wfdb_annotations(path) or is_xml(path)
 
 
 def _annotations(path: Path) -> str:

@@ -41,6 +41,7 @@ from tdsflow.scoring.stage_labels import (
 )
 from tdsflow.scoring.time_units import GIVE_UNIT, HEAD_UNIT, NOT_SECONDS, unit_of
 from tdsflow.scoring.time_zones import zone_of
+from tdsflow.scoring.times import stamp_of
 from tdsflow.text.decoding import document
 from tdsflow.text.rows import read_rows
 
@@ -161,6 +162,8 @@ def _interpreted(
         remedy = "Give the file that holds the scoring; one of events alone goes under `events`"
         raise InputError(name, "no stages were found in it", remedy)
     labels, places = [entry.label for entry in entries], [entry.place for entry in entries]
+    if 2 * sum(stamp_of(label) is not None for label in labels) > len(labels):
+        raise InputError(name, "it has times where stages should be", "Add a column `stage`")
     stages = np.array(name_stages(labels, places, coding, name))
     check_limit(name, "different labels", len(set(stages)), MAX_STAGES, "Is it a hypnogram?")
     by_count = entries[0].onset is None
