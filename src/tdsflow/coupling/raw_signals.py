@@ -13,9 +13,9 @@ from tdsflow.core.threads import map_threads
 from tdsflow.errors import InputError, lookup
 from tdsflow.features.dataset import Node, assemble
 from tdsflow.features.finished import FeaturesLike, load_features
-from tdsflow.features.kinds import Series
 from tdsflow.features.masks import assess, masked
 from tdsflow.features.montage.guessing import system_of
+from tdsflow.features.node_series import Series
 from tdsflow.recordings.recording import Channel, Recording
 from tdsflow.recordings.recording_reader import open_recording
 

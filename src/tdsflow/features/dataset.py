@@ -18,7 +18,7 @@ from tdsflow.features.taper import OTHER_TAPER
 from tdsflow.parameters import Parameters
 
 if TYPE_CHECKING:  # the later stages import this module, and need none of the kinds of nodes
-    from tdsflow.features.kinds import Series
+    from tdsflow.features.node_series import Series
     from tdsflow.recordings.recording import Recording
 
 BEAT_TIMES = "beat times"  # in place of the channel of a heart rate that has none

@@ -22,7 +22,7 @@ from tdsflow.features.dataset import (
     outline_of,
 )
 from tdsflow.features.detection import Events
-from tdsflow.features.kinds import KINDS, Series, SharedEvents, Task
+from tdsflow.features.kinds import KINDS, Task
 from tdsflow.features.montage.assignment import (
     Entry,
     Montage,
@@ -39,6 +39,7 @@ from tdsflow.features.montage.guessing import (
     missing_systems,
     system_of,
 )
+from tdsflow.features.node_series import Series, SharedEvents
 from tdsflow.features.pace import over_limit
 from tdsflow.features.rates import beat_intervals, event_rate
 from tdsflow.features.rehearsal import rehearse, without_samples

@@ -11,8 +11,8 @@ from tdsflow.core.axes import rate_of
 from tdsflow.core.provenance import provenance
 from tdsflow.errors import InputError
 from tdsflow.features.dataset import Node, assemble
-from tdsflow.features.kinds import Series
 from tdsflow.features.montage.guessing import system_of
+from tdsflow.features.node_series import Series
 from tdsflow.recordings.recording_reader import Names, RecordingLike, open_recording
 
 FeaturesLike: TypeAlias = xr.Dataset | RecordingLike

@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from tdsflow.core.arrays import Array
-from tdsflow.features.kinds import SharedEvents, Task
+from tdsflow.features.kinds import Task
+from tdsflow.features.node_series import SharedEvents
 from tdsflow.recordings.recording import Recording
 
 

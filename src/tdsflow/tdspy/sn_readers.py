@@ -94,7 +94,7 @@ def read_all_CSV_channels(filepath_data: PathLike, filepath_keys: PathLike) -> C
         time, values[:, 0] = "time", elapsed(values[:, 0])
     # A key such as 'index' is a channel here, so the columns get their names afterwards.
     names = [time, *["signal"] * len(keys)]
-    recording = from_columns(str(filepath_data), names, values, Reading(default_rate=None))
+    recording = from_columns(str(filepath_data), names, values, Reading())
     labels = unique_labels(keys, repairs)
     rate = _whole_if_possible(recording.channels[0].rate)
     if recording.channels[0].n_samples > len(values):

@@ -19,7 +19,8 @@ from tdsflow.errors import InputError, lookup, warn
 from tdsflow.features.dataset import Node
 from tdsflow.features.extract import extract_features
 from tdsflow.features.finished import FeaturesLike, load_features
-from tdsflow.features.kinds import KINDS, Series
+from tdsflow.features.kinds import KINDS
+from tdsflow.features.node_series import Series
 from tdsflow.features.rates import plausible_beats
 from tdsflow.recordings.recording_reader import RecordingLike, open_recording
 

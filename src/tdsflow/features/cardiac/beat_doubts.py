@@ -7,7 +7,7 @@ import numpy as np
 
 from tdsflow.core.arrays import Array
 from tdsflow.features.dataset import POOR, Node
-from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT
+from tdsflow.features.rhythm_kinds import EDR, TRANSIT_TO_FOOT
 
 _COMPARED_SECONDS = 30  # long enough for the delay of a pulse not to matter, even in fibrillation
 _APART = 0.1  # of the lower rate

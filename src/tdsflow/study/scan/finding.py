@@ -13,7 +13,9 @@ from tdsflow.core.limits import MAX_DOCUMENT_BYTES
 from tdsflow.errors import InputError
 from tdsflow.recordings.companions import is_matlab, is_physio
 from tdsflow.recordings.recording import Recording, channel_of
-from tdsflow.recordings.recording_reader import is_recording_file
+from tdsflow.recordings.recording_reader import is_recording_file, open_recording, read_recording
+from tdsflow.study.scan.sheet_editing import Cells
+from tdsflow.study.source import Source
 
 Notes = dict[str, list[str]]  # what the user should know, each with the files that it is about
 
@@ -68,6 +70,28 @@ def find_files(roots: Sequence[Path], notes: Notes, read: Callable[[Path], Recor
             found.unreadable.append(file)
             notes["Left out, since it cannot be read"].append(str(error))
     return found
+
+
+def read_as_listed(path: Path, cells: Cells) -> Recording:
+    """A MATLAB file is read as the cells of its row say."""
+    if not is_matlab(path):
+        return read_recording(path)
+    told = {key: cells[key] for key in Source.model_fields if cells.get(key)}
+    source = Source.parse(told | {"recording": str(path)}, path)
+    try:
+        return open_recording(
+            path,
+            source.rate,
+            source.channel_labels,
+            1.0 if source.features else None,
+            time_unit=source.time_unit,
+            variables=source.variables,
+        )
+    except InputError as error:
+        if source.features or "--rate" not in error.remedy:
+            raise
+        remedy = "Give --rate, or --features if it holds finished features"
+        raise InputError(path, error.cause, remedy) from None
 
 
 def may_accompany(file: File) -> bool:

@@ -11,11 +11,9 @@ from typing import NamedTuple
 from tdsflow.core.files import write_text
 from tdsflow.errors import InputError, already_warned
 from tdsflow.recordings.companions import is_matlab
-from tdsflow.recordings.recording import Recording
-from tdsflow.recordings.recording_reader import open_recording, read_recording
 from tdsflow.scoring.scoring_reader import Survey, survey
 from tdsflow.study.scan.file_pairing import Paired, pair
-from tdsflow.study.scan.finding import Found, Notes, find_files
+from tdsflow.study.scan.finding import Found, Notes, find_files, read_as_listed
 from tdsflow.study.scan.naming import subject_of, unique_ids
 from tdsflow.study.scan.participants import Table, covariates_of, read_participants, tables_among
 from tdsflow.study.scan.scan_montages import (
@@ -27,7 +25,6 @@ from tdsflow.study.scan.scan_montages import (
 from tdsflow.study.scan.scan_record import ScanRecord, read_record, write_record
 from tdsflow.study.scan.sheet_editing import Cells, EditedSheet
 from tdsflow.study.sheet import PATH_COLUMNS, read_sheet
-from tdsflow.study.source import Source
 
 SHEET = Path("config/recordings.tsv")
 _NEED_A_HYPNOGRAM = ("events", "event_kinds", "coding", "stage_column", "epoch")
@@ -74,7 +71,7 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
     before = [dict(row) for row in sheet.rows]
     surveyed = cache(survey)
     with already_warned():  # a recording's repairs are told when it is analysed
-        found = find_files(folders, notes, lambda path: _read(path, choices.of_matlab))
+        found = find_files(folders, notes, lambda path: read_as_listed(path, choices.of_matlab))
         candidates = tables_among(found.others)
         listed = {path for paths in candidates for path in paths} | {choices.participants}
         found.others = [file for file in found.others if file.path not in listed]
@@ -119,28 +116,6 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
         notes=notes,
         questions=questions,
     )
-
-
-def _read(path: Path, cells: Cells) -> Recording:
-    """A MATLAB file is read as the cells of its row say."""
-    if not is_matlab(path):
-        return read_recording(path)
-    told = {key: cells[key] for key in Source.model_fields if cells.get(key)}
-    source = Source.parse(told | {"recording": str(path)}, path)
-    try:
-        return open_recording(
-            path,
-            source.rate,
-            source.channel_labels,
-            1.0 if source.features else None,
-            time_unit=source.time_unit,
-            variables=source.variables,
-        )
-    except InputError as error:
-        if source.features or "--rate" not in error.remedy:
-            raise
-        remedy = "Give --rate, or --features if it holds finished features"
-        raise InputError(path, error.cause, remedy) from None
 
 
 def _nothing_found(folders: Sequence[Path], found: Found, notes: Notes) -> InputError:
@@ -245,7 +220,7 @@ def _give_montages(
             signals.append((recording, row))
         elif id(row) not in ours and row.get("recording") in record.rows:
             with already_warned(), suppress(InputError):  # the run will say what is wrong
-                signals.append((_read(Path(row["recording"]), row), row))
+                signals.append((read_as_listed(Path(row["recording"]), row), row))
     proposal = propose_for([(own, bool(row.get("beats"))) for own, row in signals], notes)
     write_montages(proposal, record, notes)
     for index, number in proposal.chosen.items():

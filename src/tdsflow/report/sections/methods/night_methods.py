@@ -10,9 +10,10 @@ import yaml
 from tdsflow.core.artefacts import opened, read_attributes
 from tdsflow.features.cardiac import ecg_shape, ppg_shape
 from tdsflow.features.dataset import BEAT_TIMES
-from tdsflow.features.kinds import EDR, TRANSIT_TO_FOOT, TREND_SECONDS
+from tdsflow.features.kinds import TREND_SECONDS
 from tdsflow.features.montage.assignment import MEASURES
 from tdsflow.features.rates import beat_intervals, breath_intervals
+from tdsflow.features.rhythm_kinds import EDR, TRANSIT_TO_FOOT
 from tdsflow.parameters import MAX_BREATHING_RATE, MAX_HEART_RATE, least_verdicts
 from tdsflow.records.record import Record
 from tdsflow.report.prose import listed
