@@ -51,6 +51,8 @@ def test_samples_that_a_counter_skips_are_told(table):
         ("'Time and date','ECG'\n", lambda i: f"'[22:30:{i / 250:06.3f} 10/06/2024]'"),
         ("'sample interval','ECG'\n'0.004 sec','mV'\n", str),
         ("Time,ECG\nms,mV\n", lambda i: 4 * i),
+        ("'row','Elapsed time','ECG'\n'','seconds','l'\n", lambda i: f"{i},{i / 250}"),
+        ("Subject,7\nseconds,ECG\n", lambda i: i / 250),
         ("time [us],ECG\n", lambda i: 4000 * i),
     ],
 )

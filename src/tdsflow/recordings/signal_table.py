@@ -163,10 +163,9 @@ def _by_times(
     stated: float | None,
     repairs: list[str],
 ) -> _Placed:
-    known = np.isfinite(times)
+    known, timed = np.isfinite(times), signals
     if not known.all() and known.sum() > 1:
-        repairs.append(f"{int((~known).sum())} rows have no time, and were left out")
-        times, signals = times[known], signals[known]
+        times, timed = times[known], signals[known]
     given = None if reading.rate is None else checked_rate(reading.rate, source)
     unit = _unit(source, name, times, reading, stated, repairs)
     times = times * (unit or 1)
@@ -177,7 +176,7 @@ def _by_times(
     origin = float(times[0]) if abs(times[0]) < _LATEST_ORIGIN else 0.0
     nominal = given or stated
     try:
-        placed, found = place_in_time(times, signals, source)
+        placed, found = place_in_time(times, timed, source)
     except InputError:
         if not nominal or len(times) < 2 or not np.diff(times).min() > -_LONGEST_PACKET:
             raise
@@ -191,8 +190,10 @@ def _by_times(
             slow = unit is None and given > 10 * found
             raise InputError(source, cause, IF_MILLISECONDS if slow else remedy)
         repairs.append(f"it states {nominal:g} Hz, but was read at the {found:g} Hz of its times")
-    if len(placed) > len(signals):
-        repairs.append(f"{len(placed) - len(signals)} rows that its times skip are missing")
+    if len(timed) < len(signals):
+        repairs.append(f"{len(signals) - len(timed)} rows have no time, and were left out")
+    if len(placed) > len(timed):
+        repairs.append(f"{len(placed) - len(timed)} rows that its times skip are missing")
     return _Placed(placed, found, origin, assumes_seconds=unit is None)
 
 

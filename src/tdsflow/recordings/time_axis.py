@@ -69,15 +69,16 @@ def is_ramp(values: Array) -> bool:
 
 def is_counter(name: str, values: Array) -> bool:
     """Whether a column just numbers the rows, even if it starts again as a device's does."""
-    if name.casefold() not in _COUNTERS or len(values) <= 10:
+    if name.casefold() not in _COUNTERS or np.isfinite(values).sum() <= 10:
         return False
     steps = _counted(values)
-    return bool((steps > 0).all() and np.mean(steps == 1) > 0.95)
+    return bool(len(steps) and (steps > 0).all() and np.mean(steps == 1) > 0.95)
 
 
 def _counted(counter: Array) -> Array:
     steps = np.diff(counter)
-    cycle = np.ptp(counter) + 1
+    steps = steps[np.isfinite(steps)]
+    cycle = np.ptp(counter[np.isfinite(counter)]) + 1
     return np.where(steps < 0, steps + cycle, steps) if cycle >= _SHORTEST_CYCLE else steps
 
 

@@ -142,7 +142,10 @@ def _units(preamble: list[Row]) -> list[str]:
     if len(plain) < 2:
         return []
     cells = plain[-1].cells
-    under_names = len(plain[-2].filled) == len(cells) and _UNIT_OF_TIME.fullmatch(cells[0])
+    under_names = len(plain[-2].cells) == len(cells) and any(
+        re.search(r"(?i)time|interval", name) and _UNIT_OF_TIME.fullmatch(cell)
+        for name, cell in zip(plain[-2].cells, cells, strict=True)
+    )
     return cells if under_names or all(_UNIT.fullmatch(cell) for cell in cells) else []
 
 
