@@ -131,8 +131,8 @@ def test_transit_to_the_foot_ignores_the_width_of_the_pulse(rng, interval, delay
 def test_a_channel_has_its_beats_found_once_and_its_nodes_are_named(rng, monkeypatch):
     calls, find = [], detection.find_events
 
-    def counted(channel, detect):
-        found = find(channel, detect)  # a rehearsal ends in here, at its first read
+    def counted(channel, detect, slowing):
+        found = find(channel, detect, slowing)  # a rehearsal ends in here, at its first read
         calls.append(channel.label)
         return found
 
