@@ -2,7 +2,7 @@
 
 import pytest
 
-from tdsflow import InputError
+from tdsflow import InputError, TdsflowWarning
 from tdsflow.study.sheet import Sample, read_sheet
 
 
@@ -59,3 +59,10 @@ def test_a_row_may_have_beats_alone_and_events_are_a_path(write, monkeypatch):
     monkeypatch.setenv("HOME", "/home/me")
     (sample,) = read_sheet(write("id,recording,beats,hypnogram,events\na,,b.txt,h.txt,~/e.txt\n"))
     assert (sample.recording, sample.events) == (None, "/home/me/e.txt")
+
+
+@pytest.mark.parametrize("name", ["Time zone", "variable"])
+def test_a_covariate_that_0_2_0_took_is_not_refused_for_being_like_a_newer_column(write, name):
+    with pytest.warns(TdsflowWarning, match=f"'{name}' is taken for a covariate"):
+        (sample,) = read_sheet(write(f"id,recording,{name}\na,b,east\n"))
+    assert sample.covariates == {name: "east"}

@@ -18,6 +18,8 @@ from tdsflow.text.typed_labels import EVERYONE, NO_LEVEL, some, two_spellings
 from tdsflow.text.typed_numbers import numeric_columns, with_points
 
 ID_PATTERN = r"[^\W_][\w.+-]{0,99}"
+# An older sheet may have a covariate of nearly such a name, so that is not refused.
+_SINCE_0_3 = ("event_kinds", "timezone", "onset_unit", "time_unit", "variables", "channel_labels")
 PATH_COLUMNS = ("recording", "hypnogram", "events", "beats", "montage")
 NO_VALUE = MISSING - {"none"}  # "none" is an answer, as to a question about medication
 _NUMBER_COLUMNS = {"epoch", "offset", "rate"}
@@ -129,9 +131,12 @@ def _column_names(header: Row, path: PathLike) -> list[str]:
     for key, cell in zip(keys, header.cells, strict=True):
         if key and keys.count(key) > 1:
             raise InputError(path, f"the column '{key}' is there twice", "Remove one")
-        if key not in COLUMNS and (meant := meant_column(key, absent)):
+        if key in COLUMNS or not (meant := meant_column(key, absent)):
+            continue
+        if meant not in _SINCE_0_3:
             remedy = f"Did you mean '{meant}'? If it is a covariate, give it a more distinct name"
             raise InputError(path, f"unknown column '{cell}'", remedy)
+        warn(path, f"the column '{cell}' is taken for a covariate, and not for '{meant}'")
     return [
         cell.casefold() if cell.casefold() in COLUMNS else plain_cell(cell) for cell in header.cells
     ]
