@@ -79,6 +79,18 @@ def test_a_finished_studys_features_still_give_its_strengths(release):
             xr.testing.assert_equal(again[name].variable, stored[name].variable)
 
 
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_finished_study_opens_as_a_study_and_can_be_recomputed(release, tmp_path):
+    folder = shutil.copytree(RELEASES[release] / "finished", tmp_path / "study")
+    study, stored = tdsflow.Study(folder), pd.read_csv(folder / "results/study/links.csv")
+    assert list(study) == ["one", "two"]
+    pd.testing.assert_series_equal(study.links()["strength"], stored["strength"])
+    hypnogram = tdsflow.read_hypnogram(folder / "data/one.txt")
+    right = tdsflow.tds(folder / "results/study/recordings/one/features.nc", hypnogram, window=40)
+    found = study.recompute(window=40)["one"]
+    xr.testing.assert_equal(found["strength"].variable, right["strength"].variable)
+
+
 def test_measure_model_is_where_the_docs_of_0_2_0_name_it():
     arguments = "table subjects formula term keys value n_permutations seed reference compare"
     assert list(inspect.signature(measure_model).parameters)[:10] == arguments.split()
