@@ -277,3 +277,11 @@ def test_matlab_signals_physio_and_wfdb_beats_are_found_but_yield_to_an_edf():
         "sub-01_task-rest": f"{physio}.tsv.gz",
     }
     assert (column("hypnogram")["a"], column("beats")["b"]) == ("a.txt", "b.atr")
+
+
+def test_the_zone_and_the_unit_of_onsets_go_to_the_rows_that_have_a_scoring():
+    in_ms = "onset,duration,stage\n0,30000,W\n30000,30000,N2\n"
+    put({"s1.edf": edf(), "s1.csv": in_ms, "s2.edf": edf()})
+    scan("data", "--timezone", "Europe/Berlin", "--onset-unit", "ms")
+    assert column("timezone") == {"s1": "Europe/Berlin", "s2": None}
+    assert column("onset_unit") == {"s1": "ms", "s2": None}

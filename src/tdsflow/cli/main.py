@@ -21,6 +21,12 @@ _STAGE_COLUMN = click.option(
 _EVENT_KINDS = click.option(
     "--event-kinds", metavar="LABEL=KIND,...", help="What events' labels mean: Unsure=hypopnoea."
 )
+_TIMEZONE = click.option(
+    "--timezone", help="Of the recording's clock, such as Europe/Berlin or UTC."
+)
+_ONSET_UNIT = click.option(
+    "--onset-unit", help="Of the hypnogram's times, if not seconds: ms, or as 256Hz."
+)
 _RATE = click.option("--rate", type=float, help="Hz, for a table with no time column.")
 _TIME_UNIT = click.option("--time-unit", help="Of a time column: s, ms, us, min, h or samples.")
 _VARIABLES = click.option("--variables", metavar="A,B", help="Those to take of a MATLAB file.")
@@ -49,8 +55,8 @@ def main(context: click.Context) -> None:
 @_EVENT_KINDS
 @click.option("--epoch", type=float, help="Seconds for each stage label.  [default: 30]")
 @click.option("--offset", type=float, help="Seconds from the recording's start to the hypnogram's.")
-@click.option("--timezone", help="Of the recording's clock, such as Europe/Berlin or UTC.")
-@click.option("--onset-unit", help="Of the hypnogram's times, if not seconds: ms, or as 256Hz.")
+@_TIMEZONE
+@_ONSET_UNIT
 @click.option("--beats", type=_FILE, help="Beat times in seconds, for the heart rate; may be all.")
 @click.option("--montage", type=_FILE, help="YAML that maps channels to nodes; else inferred.")
 @click.option(
@@ -115,6 +121,8 @@ def init(folder: Path) -> None:
     help="Seconds for each stage label.  [default: 30]",
 )
 @_EVENT_KINDS
+@_TIMEZONE
+@_ONSET_UNIT
 @click.option("--hypnograms", metavar="PATTERN", help="Which to take of several, as '*_AB.txt'.")
 @click.option("--participants", type=Path, metavar="FILE", help="A table with a column of ids.")
 @click.option("--features", is_flag=True, help="The MATLAB files hold finished features.")
@@ -130,6 +138,8 @@ def scan(
     hypnograms: str | None,
     participants: Path | None,
     event_kinds: str | None,
+    timezone: str | None,
+    onset_unit: str | None,
     **of_matlab: object,
 ) -> None:
     """In a study folder: list the recordings of FOLDER in the sheet, and propose a montage."""
@@ -144,6 +154,8 @@ def scan(
         hypnograms,
         participants,
         event_kinds=event_kinds,
+        timezone=timezone,
+        onset_unit=onset_unit,
         of_matlab=cells,
     )
     click.echo(scan_folders(folders, choices))

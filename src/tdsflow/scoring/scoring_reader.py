@@ -226,12 +226,18 @@ class Survey(NamedTuple):
 
 
 def survey(
-    path: PathLike, coding: Coding = None, column: str | None = None, event_kinds: str | None = None
+    path: PathLike,
+    coding: Coding = None,
+    column: str | None = None,
+    event_kinds: str | None = None,
+    onset_unit: str | None = None,
 ) -> Survey:
     """Try a file as sleep stages, and as events. Whatever is neither gives no error."""
     with already_warned():
         try:
-            found = read_hypnogram(path, coding, column=column, event_kinds=event_kinds)
+            found = read_hypnogram(
+                path, coding, column=column, event_kinds=event_kinds, onset_unit=onset_unit
+            )
         except UnsaidError as error:
             return Survey(True, False, None, f"{error.cause}. {error.remedy}")
         except InputError:

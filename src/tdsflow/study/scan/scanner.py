@@ -27,7 +27,8 @@ from tdsflow.study.scan.sheet_editing import Cells, EditedSheet
 from tdsflow.study.sheet import PATH_COLUMNS, read_sheet
 
 SHEET = Path("config/recordings.tsv")
-_NEED_A_HYPNOGRAM = ("events", "event_kinds", "coding", "stage_column", "epoch")
+_SURVEYED_WITH = ("coding", "stage_column", "event_kinds", "onset_unit")
+_NEED_A_HYPNOGRAM = ("events", "epoch", "timezone", *_SURVEYED_WITH)
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Choices:
     montage: str | None = None  # the config's, which a row's own would overrule
     of_matlab: Cells = field(default_factory=dict)  # cells for the rows of MATLAB files
     event_kinds: str | None = None
+    timezone: str | None = None
+    onset_unit: str | None = None
 
 
 class Outcome(NamedTuple):
@@ -77,7 +80,7 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
         found.others = [file for file in found.others if file.path not in listed]
         paired = pair(
             found,
-            lambda path: surveyed(path, choices.coding, choices.stage_column, choices.event_kinds),
+            lambda path: surveyed(path, *(getattr(choices, key) for key in _SURVEYED_WITH)),
             choices.hypnograms,
             notes,
         )
@@ -90,8 +93,7 @@ def scan(folders: Sequence[Path], choices: Choices) -> Outcome:
     names = [_names(night) for night in nights]
     for night, own, more in zip(nights, names, covariates_of(tables, names, notes), strict=True):
         cells = {column: str(path) for column, path in night.paired.columns.items()}
-        cells |= {"coding": choices.coding or "", "stage_column": choices.stage_column or ""}
-        cells["event_kinds"] = choices.event_kinds or ""
+        cells |= {key: getattr(choices, key) or "" for key in (*_SURVEYED_WITH, "timezone")}
         cells["epoch"] = f"{choices.epoch:g}" if choices.epoch else ""
         if is_matlab(night.paired.file.path):
             cells |= choices.of_matlab
@@ -234,7 +236,7 @@ def _give_montages(
 
 def _questions(
     nights: list[_Night],
-    surveyed: Callable[[Path, str | None, str | None, str | None], Survey],
+    surveyed: Callable[..., Survey],
     notes: Notes,
 ) -> Notes:
     """What neither the files nor the rows, as the user has edited them, say."""
@@ -244,10 +246,8 @@ def _questions(
             if not night.row.get(column):
                 (questions if text.startswith("Several") else notes)[text].append(files)
         if hypnogram := night.row.get("hypnogram"):
-            coding, scorer = (night.row.get(key) or None for key in ("coding", "stage_column"))
-            content = surveyed(
-                Path(hypnogram), coding, scorer, night.row.get("event_kinds") or None
-            )
+            told = (night.row.get(key) or None for key in _SURVEYED_WITH)
+            content = surveyed(Path(hypnogram), *told)
             if content.question:
                 questions[content.question.replace(hypnogram, "it")].append(hypnogram)
             _check_length(night, content.seconds, notes)
