@@ -94,6 +94,10 @@ class Parameters(Closed):
     """Of equal peaks take the one nearest to lag 0, or the first in MATLAB's order."""
     invalid: Literal["missing", "counted"] = "missing"
     """Flat and incomplete windows give no verdict, or count as they do in TDSpy."""
+    prewhiten: bool = False
+    """Flatten each node's spectrum first, so that its smoothness does not set its links."""
+    bridge_bursts: bool = False
+    """Draw a line across bursts that strike several nodes within seconds, as arousals do."""
 
     stability_window: int = Field(5, ge=2, le=1000)
     """Consecutive delays behind one verdict (`wl_tds`)."""
@@ -150,7 +154,10 @@ USED_BY = {
         "duration", "feature_window", "feature_step", "bands", "band_scale", "taper", "true_power",
         "mask", "ecg_polarity", "rate_method", "max_heart_rate", "max_breathing_rate",
     ),
-    "delays": ("band_scale", "window", "step", "correlation", "max_lag", "tie", "invalid"),
+    "delays": (
+        "band_scale", "window", "step", "correlation", "max_lag", "tie", "invalid", "prewhiten",
+        "bridge_bursts",
+    ),
     "stability": (
         "stability_window", "stability_step", "tolerance", "min_fraction", "marking", "invalid",
         "drop_last_verdict", "lag_zero", "stages", "drop_transitions", "drop_last_epoch",

@@ -11,7 +11,7 @@ from tdsflow.parameters import Parameters
 from tdsflow.scoring.staging import ALL
 from tdsflow.significance.chance import NULL_BINS, histogram_variables
 from tdsflow.significance.crossing import Crossing, margin_of, stage_spans
-from tdsflow.timedelay.delays import series_of
+from tdsflow.timedelay.delays import windows_of, with_series
 from tdsflow.timedelay.links import link_pairs
 from tdsflow.timedelay.strength import percent_stable
 
@@ -22,10 +22,11 @@ _BYTES_KEPT = 100_000_000  # of nights, since reading one takes longer than cros
 
 
 class _Nights:
-    """Loads the nights, and keeps as many as there is room for."""
+    """Loads the nights, prepares their series, and keeps as many as there is room for."""
 
-    def __init__(self, load: Callable[[int], Night]) -> None:
+    def __init__(self, load: Callable[[int], Night], parameters: Parameters) -> None:
         self._load = load
+        self._parameters = parameters
         self._kept: dict[int, Night] = {}
         self._room = _BYTES_KEPT
 
@@ -33,7 +34,10 @@ class _Nights:
         if index in self._kept:
             return self._kept[index]
         features, stability = self._load(index)
-        night = features[["value"]], stability[["stable", "stage", "stage_name"]]
+        features = features[["value"]]
+        if features.sizes["node"] > 1:
+            features = with_series(features, self._parameters)
+        night = features, stability[["stable", "stage", "stage_name"]]
         size = sum(part.nbytes for part in night)
         if size <= self._room:
             self._kept[index] = night
@@ -54,7 +58,7 @@ def cohort_threshold(
     pairs = np.random.default_rng(seed).permutation(pairs)[:_MOST_PAIRS]
     nulls: dict[str, list[Array]] = {ALL: []}
     simulated = False
-    nights = _Nights(load)
+    nights = _Nights(load, parameters)
     for first, second in pairs:
         one, other = nights[first], nights[second]
         simulated |= any(features.attrs["simulated"] for features, _ in (one, other))
@@ -80,8 +84,8 @@ def _crossed(first: Night, second: Night, parameters: Parameters) -> dict[str, A
     nodes = [node for node in features["node"].values if node in other_features["node"].values]
     if len(nodes) < 2:
         return {}
-    sources = series_of(features.sel(node=nodes), parameters)
-    targets = series_of(other_features.sel(node=nodes), parameters)
+    sources = features["value"].sel(node=nodes).values, windows_of(features, parameters)
+    targets = other_features["value"].sel(node=nodes).values, windows_of(other_features, parameters)
     own, spans = _judged(stability, parameters)
     others, other_spans = _judged(other_stability, parameters)
     if sources[1].rate != targets[1].rate or not len(own) or not len(others):

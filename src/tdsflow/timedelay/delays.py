@@ -13,6 +13,7 @@ from tdsflow.features.dataset import as_amplitude
 from tdsflow.parameters import Parameters
 from tdsflow.timedelay.kernel import search
 from tdsflow.timedelay.links import link_coordinates, link_pairs
+from tdsflow.timedelay.preparation import prepare_series
 from tdsflow.timedelay.simd import LANES
 from tdsflow.timedelay.windows import Windows, check_link_windows, lay_out
 
@@ -62,11 +63,18 @@ def windows_of(features: xr.Dataset, parameters: Parameters) -> Windows:
 
 
 def series_of(features: xr.Dataset, parameters: Parameters) -> tuple[Array, Windows]:
-    """The array that the kernel takes, and its windows."""
+    """The array that the kernel takes, and its windows. Bursts are sought among all nodes given."""
     windows = windows_of(features, parameters)
     if parameters.band_scale == "amplitude":
         features = as_amplitude(features)
-    return np.require(features["value"].values, float, ["C", "W"]), windows
+    values = np.require(features["value"].values, float, ["C", "W"])
+    return prepare_series(values, windows, parameters), windows
+
+
+def with_series(features: xr.Dataset, parameters: Parameters) -> xr.Dataset:
+    """The features, with the values that delays are sought in."""
+    values, _ = series_of(features, parameters)
+    return features.assign(value=features["value"].copy(data=values))
 
 
 def compute_delays(

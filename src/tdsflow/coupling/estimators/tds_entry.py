@@ -9,14 +9,13 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.schema import Closed
 from tdsflow.coupling.declaration import Plan, Spans, Task
 from tdsflow.errors import InputError
-from tdsflow.features.dataset import as_amplitude
 from tdsflow.parameters import USED_BY, Parameters, resolve
 from tdsflow.scoring.stage_labels import UNSCORED
 from tdsflow.scoring.staging import ALL, LEFT_OUT, Staging
 from tdsflow.significance.chance import chance_of_links
 from tdsflow.significance.pvalues import Draws
 from tdsflow.significance.uncertainty import typical_delay
-from tdsflow.timedelay.delays import best_lags, compute_delays
+from tdsflow.timedelay.delays import best_lags, compute_delays, with_series
 from tdsflow.timedelay.links import link_pairs, to_matrix
 from tdsflow.timedelay.stability import check_verdicts_possible, verdicts
 from tdsflow.timedelay.strength import percent_stable
@@ -41,10 +40,10 @@ def options(given: dict[str, object], rate: float) -> Parameters:
 
 
 def adapt(features: xr.Dataset, chosen: Closed) -> xr.Dataset:
-    """Give the errors and warnings that `tds` gives, and take roots if the preset does."""
+    """Give the errors and warnings that `tds` gives, and prepare the series as it does."""
     parameters = cast(Parameters, chosen)
     check_verdicts_possible(compute_delays(features, parameters), parameters)
-    return as_amplitude(features) if parameters.band_scale == "amplitude" else features
+    return with_series(features, parameters)
 
 
 def run(task: Task, directed: bool) -> Array:

@@ -147,6 +147,8 @@ WORDS = {
         "threshold": "threshold (%)",
         "tie": "of equal peaks",
         "invalid": "flat or incomplete windows",
+        "prewhiten": "nodes prewhitened",
+        "bridge_bursts": "shared bursts bridged",
         "band": "band (Hz)",
         "high_band": "fast band (Hz)",
         "segment": "segment (s)",

@@ -17,6 +17,7 @@ from tdsflow.features.rhythm_kinds import EDR, TRANSIT_TO_FOOT
 from tdsflow.parameters import MAX_BREATHING_RATE, MAX_HEART_RATE, least_verdicts
 from tdsflow.records.record import Record
 from tdsflow.report.prose import listed
+from tdsflow.timedelay import preparation
 
 Used = Mapping[str, Any]  # the parameters that a recording's artefacts record
 _NEUROKIT = "NeuroKit2 (Makowski et al., 2021)"
@@ -217,7 +218,7 @@ def of_links(record: Record) -> dict[str, str]:
     needed = math.ceil(round(used["min_fraction"] * size, 9))
     rule = f"at least {needed} of {size} consecutive delays spanned at most {used['tolerance']:g} s"
     marked = "each of those that agreed" if used["marking"] == "agreeing" else "the central window"
-    said = {
+    said = _preparation(used) | {
         "delays": f"Each pair of nodes was z-scored and cross-correlated {padding} in windows of "
         f"{used['window']:g} s, {used['step']:g} s apart, and a window's delay was the lag of "
         f"the largest absolute correlation {lags}.",
@@ -242,6 +243,22 @@ def of_links(record: Record) -> dict[str, str]:
         )
     if used.get("n_surrogates"):
         said["test"] = _test(used)
+    return said
+
+
+def _preparation(used: Used) -> dict[str, str]:
+    said = {}
+    if used.get("bridge_bursts"):
+        said["bursts"] = (
+            f"Where one node left its running median by {preparation.BURST:g} robust standard "
+            f"deviations, and another by {preparation.ANSWER:g} within "
+            f"{preparation.BURST_REACH:g} s, both bursts were bridged by linear interpolation."
+        )
+    if used.get("prewhiten"):
+        said["prewhiten"] = (
+            "Each node was prewhitened by a zero-phase filter, from its own autoregressive models "
+            f"of order {preparation.ORDER} (Burg's method) in half-overlapping blocks."
+        )
     return said
 
 
