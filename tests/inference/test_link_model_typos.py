@@ -68,11 +68,11 @@ def test_a_crossover_is_within_those_who_cross_over():
         assert design(typed("night", "a")) == "within 19 subjects"
 
 
-def test_the_design_is_written_last_and_an_older_table_has_none(tmp_path):
+def test_the_design_is_written_after_the_released_columns_and_an_older_table_has_none(tmp_path):
     write_csv(model(TWICE).assign(data="simulated"), tmp_path / "contrasts.csv")
     table = read_csv(tmp_path / "contrasts.csv")
-    assert table.iloc[0, -2:].to_dict() == {"design": "between", "design_subjects": 20}
-    assert design_words(table.iloc[:, :-2]) == ""
+    assert table.iloc[0, -7:-5].to_dict() == {"design": "between", "design_subjects": 20}
+    assert design_words(table.iloc[:, :-7]) == ""
 
 
 @pytest.mark.parametrize("kind", [str, "category"])

@@ -26,13 +26,14 @@ _ABANDONED_AFTER = 86_400  # seconds, for a partial file of another machine
 _OF_THE_MACHINE = (errno.EMFILE, errno.ENFILE, errno.ENOMEM)  # and no fault of the file
 _TEXT_COLUMNS = (
     "id", "subject", "group", "stage", "first", "second", "source", "target", "node", "other",
-    "contrast", "effect", "source_system", "target_system",
+    "contrast", "effect", "source_system", "target_system", "influential_1", "influential_2",
 )  # fmt: skip
 _NEGATIVE = re.compile(r"-\d*\.?\d+([eE][-+]?\d+)?")  # as a covariate may be
 _ADDED_COLUMNS = (  # since 0.1.0, in the order of their release
     "scope", "same_sensor", "lag_zero_share", "strength_without_lag_zero", "share", "taper",
     "level", "percent_holding_at_own", "bashan_order", "source_system", "target_system",
-    "design", "design_subjects",
+    "design", "design_subjects", "influential_1", "influential_2", "estimate_without_1",
+    "estimate_without_2", "fragile",
 )  # fmt: skip
 
 

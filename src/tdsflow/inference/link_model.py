@@ -9,7 +9,8 @@ from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.inference.models.components import components
 from tdsflow.inference.models.design import design_of
-from tdsflow.inference.models.family import RESULTS, Family, Row, Tested, orders_for
+from tdsflow.inference.models.family import RESULTS, Family, Row, Tested, orders_for, result_table
+from tdsflow.inference.models.influence import influence
 from tdsflow.inference.models.night_rows import nights_of, require
 from tdsflow.inference.models.permutation import p_values
 from tdsflow.inference.models.stage_rows import group_means, stages_of
@@ -45,7 +46,9 @@ def link_model(
     Estimates and 95 % intervals are those of ordinary least squares. `p` is two-sided, by Freedman
     and Lane's (1983) permutation of residuals, which are first scaled for unequal variances. The
     family of `q` and `p_family` is all rows of one `level`, over all stages and effects. Links with
-    a parametric p below `cluster_p` form the components. See `docs/link-model.md`.
+    a parametric p below `cluster_p` form the components. A row is `fragile` if it clearly loses
+    three quarters of its estimate without the subjects `influential_1` and `influential_2`. See
+    `docs/link-model.md`.
     """
     require(links, ["subject", "stage", "source", "target", "strength"], "links")
     if not 0 < cluster_p < 1:
@@ -72,8 +75,7 @@ def link_model(
     for row in rows:
         if row["level"] == "component":  # the data chose them, which Benjamini-Hochberg forbids
             row["q"] = row["p_family"]
-    result = pd.DataFrame(rows, columns=COLUMNS).astype({"component": "Int64"})
-    return design.stated_in(result)
+    return result_table(rows, COLUMNS, design).astype({"component": "Int64"})
 
 
 def _label(level: str, source: object, target: object) -> Row:
@@ -110,5 +112,6 @@ def _add_components(family: Family, tested: Tested, ends: Array, cluster_p: floa
             "p": float(p_values(np.array(mass), largest)),
             "effect": tested.rows[0]["effect"],
             "component": number,
+            **influence(fits, family.design)._asdict(),
         }
         family.add(_label("component", "", "") | row, mass, largest)

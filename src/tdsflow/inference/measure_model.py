@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tdsflow.inference.models.design import design_of
-from tdsflow.inference.models.family import RESULTS, Family, orders_for
+from tdsflow.inference.models.family import RESULTS, Family, orders_for, result_table
 from tdsflow.inference.models.night_rows import nights_of, require, row_codes
 from tdsflow.inference.models.stage_rows import stages_of
 
@@ -38,5 +38,4 @@ def measure_model(
         for column in design.effects:
             family.test(stage, column, labels)
     family.report_gaps("measures", "measures")
-    result = pd.DataFrame(family.corrected(), columns=["stage", *keys, *RESULTS])
-    return design.stated_in(result)
+    return result_table(family.corrected(), ["stage", *keys, *RESULTS], design)

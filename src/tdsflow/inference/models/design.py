@@ -25,6 +25,7 @@ class Design(NamedTuple):
     effects: dict[int, str]  # the tested columns, and what each estimates
     subject: Array
     within: bool
+    names: list[str]  # of the subjects, by their numbers
 
     def stated_in(self, result: pd.DataFrame) -> pd.DataFrame:
         """A result with the kind of comparison, and the number of subjects who are compared."""
@@ -67,7 +68,9 @@ def design_of(nights: Nights, term: str, reference: Mapping[str, str], compare: 
             _note_tested(found, name in levels, within, source)
         elif found.is_stray:
             warn(source, f"{found}. {_CHECK}")
-    design = Design(np.column_stack(columns), effects, nights.subject, within)
+    design = Design(
+        np.column_stack(columns), effects, nights.subject, within, list(dict.fromkeys(who))
+    )
     _check_estimable(design, owners, source)
     return design
 

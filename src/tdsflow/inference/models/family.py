@@ -5,12 +5,14 @@ from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError, warn
 from tdsflow.inference.models.design import Design
 from tdsflow.inference.models.fit import LEAST_FREEDOM, Fit, fit
+from tdsflow.inference.models.influence import Influence, influence
 from tdsflow.inference.models.permutation import p_values, permutations, scores
 from tdsflow.inference.models.spread import spreads
 from tdsflow.inference.models.stage_rows import Stage
@@ -37,6 +39,14 @@ def orders_for(design: Design, n_permutations: int, seed: int) -> Array:
             raise InputError(name, f"it is {number!r}", f"Give a whole number from {least} up")
     block = design.subject if design.within else np.zeros(design.subject[-1] + 1, int)
     return permutations(block, n_permutations, seed)
+
+
+def result_table(rows: list[Row], columns: list[str], design: Design) -> pd.DataFrame:
+    """The rows' own columns, then the design, then what their most influential subjects do."""
+    result = design.stated_in(pd.DataFrame(rows, columns=columns))
+    for name in Influence._fields:
+        result[name] = [row[name] for row in rows]
+    return result
 
 
 class Family:
@@ -78,7 +88,7 @@ class Family:
                 "p": float(p_values(size[0], size)),
                 "effect": design.effects[column],
             }
-            rows.append(labels[outcomes[index]] | row)
+            rows.append(labels[outcomes[index]] | row | influence([own], design)._asdict())
             self.add(rows[-1], size[0], size)
         return Tested(outcomes, fits, rows, signed.T)
 

@@ -21,6 +21,7 @@ class Fit(NamedTuple):
     nuisance: Array  # orthonormal columns, the intercept among them between subjects
     tested: Array  # the tested column's own part, of length 1
     residuals: Array  # of the model without the tested column
+    size: float  # the length of the tested column's own part, in its units
 
 
 def centred(values: Array, block: Array) -> Array:
@@ -68,4 +69,4 @@ def fit(values: Array, matrix: Array, column: int, block: Array | None) -> Fit |
     along = tested @ residuals
     error = np.sqrt(((residuals - along * tested) ** 2).sum() / freedom) / size
     n_subjects = len(rows) if block is None else n_blocks
-    return Fit(rows, n_subjects, freedom, along / size, error, nuisance, tested, residuals)
+    return Fit(rows, n_subjects, freedom, along / size, error, nuisance, tested, residuals, size)
