@@ -23,9 +23,10 @@ from tdsflow.network.distances import icc
 from tdsflow.network.transitions import around_transitions, reorganisation
 from tdsflow.records.record import Record
 from tdsflow.significance.bounds import share_interval, student_factor
-from tdsflow.significance.uncertainty import strength_interval, typical_delay
+from tdsflow.significance.uncertainty import strength_interval
 from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.strength import compute_strength
+from tdsflow.timedelay.while_stable import typical_delay
 
 
 def in_runs(rng, share, links, windows, memory=4):

@@ -38,6 +38,8 @@ def test_stored_results_give_the_same_strengths():
         for name in ("strength", "stability", "significance")
     )
     pd.testing.assert_frame_equal(stability, strength)
-    pd.testing.assert_frame_equal(tested.drop(columns=["p", "q"]), strength)
+    pd.testing.assert_frame_equal(
+        tested.drop(columns=["p", "q", "chance", "excess", "delay"]), strength
+    )
     with pytest.raises(tdsflow.InputError, match="link_table needs a matrix for each stage"):
         tdsflow.link_table(STORED / "features.nc")

@@ -66,10 +66,10 @@ rule stability:
 
 
 rule strength:
-    """The percentage of each stage's windows that are stable."""
+    """The percentage of each stage's windows that are stable, and their delay and sign."""
     input:
         changes("strength"),
-        f"{NIGHT}/stability.nc",
+        of_night("delays.nc", "stability.nc"),
     output:
         f"{NIGHT}/strength.nc",
         f"{NIGHT}/links.csv",
@@ -80,7 +80,7 @@ rule strength:
     conda:
         "../../envs/core.yaml"
     resources:
-        **needs(megabytes=(500, 1), minutes=(2, 0.002)),
+        **needs(megabytes=(500, 1.5), minutes=(2, 0.002)),
     params:
         command=command("strength"),
     shell:

@@ -224,6 +224,11 @@ $defs:
         - within
         title: Compare
         type: string
+      measure:
+        default: strength
+        description: '`strength`, `strength_without_lag_zero`, `excess` over `chance`, `delay` or `sign`.'
+        title: Measure
+        type: string
     required:
     - model
     - term

@@ -35,6 +35,12 @@ _ADDED_COLUMNS = (  # since 0.1.0, in the order of their release
     "design", "design_subjects", "influential_1", "influential_2", "estimate_without_1",
     "estimate_without_2", "fragile",
 )  # fmt: skip
+# Other tables were released with columns of these names, which must stay where they are. So these
+# count as added only in a table that has the column under which they are listed.
+_ADDED_BESIDE = {
+    "same_sensor": ("chance", "excess", "delay", "sign", "n_stable"),
+    "component": ("measure", "unit"),
+}
 
 
 @contextmanager
@@ -167,7 +173,8 @@ def write_csv(tables: "pd.DataFrame | Iterable[pd.DataFrame]", path: PathLike) -
 
 def in_released_order(table: "pd.DataFrame") -> "pd.DataFrame":
     """Columns keep the places that they were released with, so those added since go to the end."""
-    added = [name for name in _ADDED_COLUMNS if name in table]
+    beside = [name for key, names in _ADDED_BESIDE.items() if key in table for name in names]
+    added = [name for name in (*_ADDED_COLUMNS, *beside) if name in table]
     return table[[*table.columns.drop(added), *added]]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tdsflow.core.arrays import Array
-from tdsflow.errors import InputError
+from tdsflow.errors import InputError, lookup
 from tdsflow.inference.models.components import components
 from tdsflow.inference.models.design import design_of
 from tdsflow.inference.models.family import RESULTS, Family, Row, Tested, orders_for, result_table
@@ -15,6 +15,7 @@ from tdsflow.inference.models.night_rows import nights_of, require
 from tdsflow.inference.models.permutation import p_values
 from tdsflow.inference.models.stage_rows import group_means, stages_of
 from tdsflow.inference.models.tested_links import links_in
+from tdsflow.timedelay.link_measures import LINK_MEASURES
 
 COLUMNS = ["level", "stage", "source", "target", *RESULTS, "component"]
 _SYSTEMS = ["source_system", "target_system"]
@@ -32,6 +33,7 @@ def link_model(
     cluster_p: float = 0.01,
     reference: Mapping[str, str] | None = None,
     compare: str = "auto",
+    measure: str = "strength",
 ) -> pd.DataFrame:
     """Test one term of a linear model on links, pairs of systems, the network and components.
 
@@ -43,6 +45,10 @@ def link_model(
     refuses a factor that varies within only a few. The column `design` says which was used.
     Whole matrices will do: self-links are left out, and A-B is B-A unless their values differ.
 
+    `measure` is the column to test: `strength`, `strength_without_lag_zero`, `chance`, `excess`,
+    `delay` or `sign`. The last two rest on the `n_stable` stable windows. A delay changes its sign
+    with the link's direction, so it has rows only for links and for pairs of different systems.
+
     Estimates and 95 % intervals are those of ordinary least squares. `p` is two-sided, by Freedman
     and Lane's (1983) permutation of residuals, which are first scaled for unequal variances. The
     family of `q` and `p_family` is all rows of one `level`, over all stages and effects. Links with
@@ -50,24 +56,37 @@ def link_model(
     three quarters of its estimate without the subjects `influential_1` and `influential_2`. See
     `docs/link-model.md`.
     """
-    require(links, ["subject", "stage", "source", "target", "strength"], "links")
+    chosen = lookup(LINK_MEASURES, measure, "measure", "link_model")
+    require(links, ["subject", "stage", "source", "target"], "links")
+    if chosen.name not in links and chosen.name != "strength":
+        raise chosen.absent_from("links")
+    require(links, [chosen.name], "links")
     if not 0 < cluster_p < 1:
         raise InputError("cluster_p", f"it is {cluster_p}", "Give a number between 0 and 1")
     nights = nights_of(links, subjects, formula, "links")
     design = design_of(nights, term, reference or {}, compare)
     orders = orders_for(design, n_permutations, seed)
-    link, first, ends = links_in(links, nights)
+    link, first, ends, values = links_in(links, nights, chosen)
+    links = links.assign(**{chosen.name: values})
     named = links.iloc[first]
     labels = [_label("link", *pair) for pair in zip(named["source"], named["target"], strict=True)]
     groups = {"systems": _system_pairs(named), "network": {("all", "all"): np.arange(len(ends))}}
+    towards = np.ones(len(ends))
+    if chosen.directed:
+        between = {pair: own for pair, own in groups["systems"].items() if pair[0] != pair[1]}
+        groups, towards = {"systems": between}, _towards_later_system(named)
     families = {level: Family(design, orders) for level in ("link", *groups, "component")}
-    for stage in stages_of(links, "strength", nights.of_row, link, design, min_windows, "links"):
-        means = {level: group_means(stage, list(own.values())) for level, own in groups.items()}
+    for stage in stages_of(
+        links, chosen.name, nights.of_row, link, design, min_windows, "links", chosen.while_stable
+    ):
+        turned = stage._replace(values=stage.values * towards)
+        means = {level: group_means(turned, list(own.values())) for level, own in groups.items()}
         for column in design.effects:
             tested = families["link"].test(stage, column, labels)
             if not tested.rows:
                 continue
-            _add_components(families["component"], tested, ends, cluster_p)
+            if not chosen.directed:
+                _add_components(families["component"], tested, ends, cluster_p)
             for level, own in groups.items():
                 families[level].test(means[level], column, [_label(level, *pair) for pair in own])
     families["link"].report_gaps("links", "links")
@@ -91,6 +110,14 @@ def _system_pairs(named: pd.DataFrame) -> dict[tuple[str, str], Array]:
     for index, systems in enumerate(named[_SYSTEMS].fillna("other").astype(str).to_numpy()):
         pairs.setdefault((min(systems), max(systems)), []).append(index)
     return {pair: np.array(links) for pair, links in pairs.items()}
+
+
+def _towards_later_system(named: pd.DataFrame) -> Array:
+    """1 for a link that runs as its pair of systems is named, and -1 for one that runs back."""
+    if _SYSTEMS[0] not in named:
+        return np.ones(len(named))
+    sources, targets = named[_SYSTEMS].fillna("other").astype(str).to_numpy().T
+    return np.where(sources > targets, -1.0, 1.0)
 
 
 def _add_components(family: Family, tested: Tested, ends: Array, cluster_p: float) -> None:

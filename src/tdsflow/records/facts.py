@@ -31,6 +31,8 @@ def of_night(table: pd.DataFrame, record: Record, origin: xr.Dataset) -> pd.Data
     table = labelled(table, id=record.id, subject=record.who, group=record.group)
     # A covariate such as `stage` must not replace one of our columns, or pass for a p-value.
     ours = {*table.columns, "p", "q"}
+    if "n_stable" in table:
+        ours |= {"chance", "excess"}
     covariates = {
         f"{name} (sheet)" if name in ours else name: value
         for name, value in record.covariates.items()

@@ -14,7 +14,7 @@ from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.significance.chance import chance_of_links, histogram_variables
 from tdsflow.significance.pvalues import Draws, q_values, too_few_surrogates
 from tdsflow.significance.surrogates import NULLS
-from tdsflow.significance.uncertainty import strength_interval, typical_delay
+from tdsflow.significance.uncertainty import strength_interval
 from tdsflow.timedelay.analysis import prepare
 from tdsflow.timedelay.delays import compute_delays, series_of
 from tdsflow.timedelay.links import MATRIX, to_matrix, upper
@@ -46,7 +46,8 @@ def link_significance(
     Returns:
         By stage, source and target: `p`, `q` (Benjamini-Hochberg within the stage), `strength`
         with its 95 % interval `strength_low` to `strength_high`, `n_windows`, `typical_delay`
-        (positive if the source leads), `null_mean` and `null_95`. A link with too few verdicts
+        (positive if the source leads), `sign`, the `chance` level (also named `null_mean`), the
+        `excess` over it, and `null_95`. A link with too few verdicts
         has NaN, and its stage is named in a warning.
     """
     features, parameters = prepare(features, preset, rate, options)
@@ -67,7 +68,7 @@ def compute_significance(
 ) -> xr.Dataset:
     """`link_significance`, from the results of the earlier stages."""
     lookup(NULLS, null, "null")
-    result = compute_strength(stability)
+    result = compute_strength(stability, delays)
     staging = staging_of(stability)
     stable = stability["stable"].values
     source = source_name(features)
@@ -76,11 +77,9 @@ def compute_significance(
     q = q_values(chance.p)
 
     intervals = []
-    typical = []
     for in_stage in staging.members:
         verdicts = stable[:, in_stage]
         intervals.append(strength_interval(verdicts, parameters.stability_window))
-        typical.append(typical_delay(delays["delay"].values[:, in_stage], verdicts))
     low, high = np.stack(intervals, axis=1)
     for name, by_link, long_name, units in (
         ("p", chance.p, "p-value against surrogates", "1"),
@@ -89,10 +88,10 @@ def compute_significance(
         ("strength_high", high, "upper end of the 95 % interval", "%"),
         ("null_mean", chance.mean, "mean strength of surrogates", "%"),
         ("null_95", chance.upper, "95th percentile of surrogates", "%"),
+        ("chance", chance.mean, "chance level: the mean strength of surrogates", "%"),
+        ("excess", upper(result["strength"].values) - chance.mean, "strength less chance", "%"),
     ):
         result[name] = (MATRIX, to_matrix(by_link), described(long_name, units))
-    delay = to_matrix(np.array(typical), mirror=-1) + 0.0  # turns -0.0 into 0.0
-    result["typical_delay"] = (MATRIX, delay, described("median delay while stable", "s"))
     result = result.assign(histogram_variables(chance.histogram))
 
     counts = upper(result["n_windows"].values)

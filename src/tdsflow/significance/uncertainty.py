@@ -1,4 +1,4 @@
-"""An interval for each link's strength, and its typical delay."""
+"""An interval for each link's strength."""
 
 import numpy as np
 
@@ -50,15 +50,3 @@ def _autocorrelation(centred: Array) -> Array:
     covariance = np.fft.irfft(power)[:, :length]
     variance = covariance[:, :1]
     return np.asarray(covariance[:, 1:] / np.where(variance > 0, variance, 1))
-
-
-def typical_delay(delays: Array, stable: Array) -> Array:
-    """The median delay of each link's stable windows; of two middle ones, the nearer to zero.
-
-    Averaging those two could give a delay that never occurred.
-    """
-    typical = np.full(len(delays), np.nan)
-    for link in np.flatnonzero((stable == 1).any(axis=1)):
-        own = np.sort(delays[link, stable[link] == 1])
-        typical[link] = min(own[(len(own) - 1) // 2], own[len(own) // 2], key=abs)
-    return typical

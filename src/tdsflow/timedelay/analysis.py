@@ -41,12 +41,13 @@ def tds(
 
     Returns:
         `delay`, `peak` and `stable` by link and window, `window_stage`, and by stage, source and
-        target: `strength`, `n_windows`, `lag_zero_share` and `strength_without_lag_zero`.
+        target: `strength`, `n_windows`, `lag_zero_share`, `strength_without_lag_zero`, and over
+        the `n_stable` stable windows the `typical_delay` and the mean `sign` of the correlation.
     """
     features, parameters = prepare(features, preset, rate, options)
     delays = compute_delays(features, parameters, threads)
     stability = compute_stability(delays, hypnogram, parameters, threads)
-    result = combine(delays, stability, compute_strength(stability))
+    result = combine(delays, stability, compute_strength(stability, delays))
     result.attrs["preset"] = preset
     if preset.lower() == "bashan":
         result.attrs["caveat"] = BASHAN_CAVEAT

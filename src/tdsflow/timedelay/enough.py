@@ -22,5 +22,6 @@ def countable(result: xr.Dataset) -> xr.Dataset:
     if "n_windows" not in result:
         return result
     enough = result["n_windows"] >= least_verdicts_of(result)
-    names = [name for name in result if str(name).startswith(("strength", "lag_zero", "value"))]
+    starts = ("strength", "lag_zero", "value", "excess")
+    names = [name for name in result if str(name).startswith(starts)]
     return result.assign({name: result[name].where(enough) for name in names})

@@ -5,7 +5,8 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.timedelay.accepted import WEIGHTS, ResultLike, accepted
-from tdsflow.timedelay.links import MATRIX, matrix_rows
+from tdsflow.timedelay.link_measures import measures_in
+from tdsflow.timedelay.links import MATRIX, matrix_rows, upper
 
 _VALUES = ("strength", "value", "weight")
 _BESIDE = ("n_windows", "p", "q")
@@ -23,8 +24,9 @@ def link_table(result: ResultLike) -> pd.DataFrame:
 
     Returns:
         `stage`, `source`, `target`, `strength` and the systems of both nodes, with `n_windows`,
-        `p`, `q` and the share of lag zero where the result has them. `strength` repeats an
-        estimator's `value`, since that is the column that `link_model` tests.
+        `p`, `q`, the share of lag zero, `chance`, `excess`, `delay` (in s, positive if the source
+        leads), `sign` and `n_stable` where the result has them. `strength` repeats an estimator's
+        `value`, since that is the column that `link_model` tests by default.
     """
     matrices = accepted(result, WEIGHTS, "link_table")
     present = [name for name in (*_VALUES, *_BESIDE) if name in matrices]
@@ -33,9 +35,20 @@ def link_table(result: ResultLike) -> pd.DataFrame:
     if "strength" not in table:
         table.insert(len(MATRIX), "strength", table[variables[0]])
     systems = dict(zip(matrices["source"].values, matrices["system"].values, strict=True))
-    return table.assign(
+    table = table.assign(
         source_system=table["source"].map(systems), target_system=table["target"].map(systems)
     )
+    return with_measures(table, matrices) if variables[0] == "strength" else table
+
+
+def with_measures(table: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
+    """The `matrix_rows` of a result, with a column for each of its measures that they lack."""
+    added = {name: own for name, own in measures_in(result).items() if name not in table}
+    if "n_stable" in result:
+        added["n_stable"] = result["n_stable"]
+    directed = len(table) > upper(result["strength"].values).size
+    rows = matrix_rows(result.assign(added), list(added), directed)
+    return table.assign(**{name: rows[name] for name in added})
 
 
 def _is_directed(matrices: xr.Dataset, variable: str) -> bool:

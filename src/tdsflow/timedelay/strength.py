@@ -7,6 +7,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import described, provenance, source_name
 from tdsflow.scoring.staging import Staging
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates, to_matrix
+from tdsflow.timedelay.while_stable import delay_and_sign
 
 
 def staging_of(stability: xr.Dataset) -> Staging:
@@ -31,8 +32,11 @@ def strength_matrices(by_link: Array, sizes: Array) -> Array:
     return to_matrix(by_link, np.where(sizes > 0, 100.0, np.nan))
 
 
-def compute_strength(stability: xr.Dataset) -> xr.Dataset:
-    """`strength` and `n_windows` by stage, source and target, and the part of it at lag zero."""
+def compute_strength(stability: xr.Dataset, delays: xr.Dataset | None = None) -> xr.Dataset:
+    """`strength` and `n_windows` by stage, source and target, and the part of it at lag zero.
+
+    With the `delays` behind the verdicts, also each link's delay and sign while it is stable.
+    """
     staging = staging_of(stability)
     stable = stability["stable"].values
     strength, counts = percent_stable(stable, staging.members)
@@ -46,6 +50,8 @@ def compute_strength(stability: xr.Dataset) -> xr.Dataset:
         matrix_coordinates(staging.stages, stability),
         provenance([stability], recording=source_name(stability)),
     )
+    if delays is not None:
+        result = result.assign(delay_and_sign(delays, stable, staging.members))
     if "at_lag_zero" not in stability:  # stored by 0.1.0
         return result
     with_a_lag = (stable == 1) & (stability["at_lag_zero"].values == 0)

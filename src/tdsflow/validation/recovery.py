@@ -3,10 +3,10 @@
 import pandas as pd
 import xarray as xr
 
-from tdsflow.significance.uncertainty import typical_delay
 from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS, DemoSubject
 from tdsflow.simulate.physiology import planted_delays
 from tdsflow.timedelay.links import matrix_rows
+from tdsflow.timedelay.while_stable import typical_delay
 
 
 def recovery(result: xr.Dataset) -> pd.DataFrame:

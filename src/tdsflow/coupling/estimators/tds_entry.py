@@ -14,11 +14,11 @@ from tdsflow.scoring.stage_labels import UNSCORED
 from tdsflow.scoring.staging import ALL, LEFT_OUT, Staging
 from tdsflow.significance.chance import chance_of_links
 from tdsflow.significance.pvalues import Draws
-from tdsflow.significance.uncertainty import typical_delay
 from tdsflow.timedelay.delays import best_lags, compute_delays, with_series
 from tdsflow.timedelay.links import link_pairs, to_matrix
 from tdsflow.timedelay.stability import check_verdicts_possible, verdicts
 from tdsflow.timedelay.strength import percent_stable
+from tdsflow.timedelay.while_stable import typical_delay
 from tdsflow.timedelay.windows import Windows, lay_out
 
 KEYS = {*USED_BY["delays"], *USED_BY["stability"]} - {

@@ -11,6 +11,7 @@ from tdsflow.errors import InputError
 from tdsflow.inference.models.design import Design
 from tdsflow.inference.models.night_rows import check_spelling
 from tdsflow.text.typed_labels import some
+from tdsflow.timedelay.link_measures import LEAST_STABLE
 
 
 class Stage(NamedTuple):
@@ -30,22 +31,31 @@ def stages_of(
     design: Design,
     min_windows: float,
     source: str,
+    while_stable: bool = False,
 ) -> Iterator[Stage]:
-    """Pool by windows, given each row's night and outcome. Without windows, nights count alike."""
+    """Pool by windows, given each row's night and outcome. Without windows, nights count alike.
+
+    A value that holds only `while_stable` is pooled by the stable windows, and needs enough of
+    those as well.
+    """
     values = numbers_of(table, value, source)
     if "n_windows" in table:
-        windows = numbers_of(table, "n_windows", source)
-        if (~(windows >= 0) & ~np.isnan(values)).any():
-            raise InputError(source, "some n_windows are negative or missing", "Correct them")
+        verdicts = _counts(table, "n_windows", values, source)
     else:
-        windows, min_windows = np.ones(len(table)), 0
+        verdicts, min_windows = np.ones(len(table)), 0
+    windows, least = verdicts, 0
+    if while_stable and "n_stable" in table:
+        windows, least = _counts(table, "n_stable", values, source), LEAST_STABLE
     stage, names = pd.factorize(table["stage"])
     if (stage < 0).any():
         raise InputError(source, "some rows have no stage", "Name the stage of each row")
     check_spelling(pd.Series(names, name="stage"), source)
     unit = np.arange(len(design.subject)) if design.within else design.subject
     shape = (unit[-1] + 1, outcome.max() + 1)
-    usable = (night >= 0) & (outcome >= 0) & ~np.isnan(values) & (windows > 0)
+    placed = (night >= 0) & (outcome >= 0)
+    usable = placed & ~np.isnan(values) & (windows > 0)
+    # A night without a stable window has no delay, but its verdicts count towards `min_windows`.
+    judged = usable | (placed & (windows == 0) & (verdicts > 0))
     for index, name in enumerate(names):
         rows = np.flatnonzero(usable & (stage == index))
         if (
@@ -57,9 +67,21 @@ def stages_of(
         cell = unit[night[rows]] * shape[1] + outcome[rows]
         weight = np.bincount(cell, windows[rows], np.prod(shape)).reshape(shape)
         total = np.bincount(cell, windows[rows] * values[rows], np.prod(shape)).reshape(shape)
-        weight = np.where((weight >= min_windows) & (weight > 0), weight, np.nan)
+        seen = np.flatnonzero(judged & (stage == index))
+        n_verdicts = np.bincount(
+            unit[night[seen]] * shape[1] + outcome[seen], verdicts[seen], np.prod(shape)
+        ).reshape(shape)
+        enough = (n_verdicts >= min_windows) & (weight >= least) & (weight > 0)
+        weight = np.where(enough, weight, np.nan)
         by_night = np.bincount(night[rows], windows[rows], len(unit))
         yield Stage(name, total / weight, weight, _pooled(design.matrix, unit, by_night))
+
+
+def _counts(table: pd.DataFrame, name: str, values: Array, source: str) -> Array:
+    counts = numbers_of(table, name, source)
+    if (~(counts >= 0) & ~np.isnan(values)).any():
+        raise InputError(source, f"some {name} are negative or missing", "Correct them")
+    return counts
 
 
 def group_means(stage: Stage, groups: list[Array]) -> Stage:

@@ -10,6 +10,7 @@ from tdsflow.errors import InputError, warn
 from tdsflow.inference.models.night_rows import Nights, row_codes
 from tdsflow.inference.models.stage_rows import numbers_of
 from tdsflow.text.typed_labels import some
+from tdsflow.timedelay.link_measures import Measure
 
 
 class Links(NamedTuple):
@@ -18,16 +19,20 @@ class Links(NamedTuple):
     of_row: Array  # each row's link, or -1 if it is a self-link or repeats its mirror image
     first: Array  # each link's first row
     ends: Array  # the numbers of each link's source and target
+    values: Array  # each row's value, in the direction of its link
 
 
-def links_in(table: pd.DataFrame, nights: Nights) -> Links:
-    """A-B is B-A, since montages order their nodes differently, unless a night has two values."""
+def links_in(table: pd.DataFrame, nights: Nights, measure: Measure) -> Links:
+    """A-B is B-A, since montages order their nodes differently, unless a night has two values.
+
+    Of a directed measure, A-B is the negative of B-A.
+    """
     link, first = row_codes(table, ["source", "target"])
     ends = pd.factorize(table[["source", "target"]].iloc[first].to_numpy().ravel())[0]
     if (ends < 0).any():
         raise InputError("links", "some rows lack a source or target", "Name both nodes")
     ends = ends.reshape(-1, 2)
-    values = numbers_of(table, "strength", "links")
+    values = numbers_of(table, measure.name, "links")
     joins_two = ends[:, 0] != ends[:, 1]
     if not joins_two.any():
         raise InputError("links", "each row's source is its target", "Give links between nodes")
@@ -38,18 +43,21 @@ def links_in(table: pd.DataFrame, nights: Nights) -> Links:
     is_mirror = leading != np.arange(len(ends))
     used = joins_two[link]
     if is_mirror.any():
+        turned = np.where(is_mirror[link] & measure.directed, -values, values)
         rows = np.flatnonzero(used & (nights.of_row >= 0) & ~np.isnan(values))
         stage = row_codes(table, ["stage"])[0][rows]
         cell = (nights.of_row[rows] * (stage.max(initial=0) + 1) + stage) * len(ends)
         mirrored = is_mirror[link[rows]]
-        both, differ = _compare_directions(cell + pair[link[rows]], mirrored, values[rows])
+        both, differ = _compare_directions(cell + pair[link[rows]], mirrored, turned[rows])
         if differ.any():
             _note_stray_directions(nights, rows[differ])
             leading = np.arange(len(ends))
         else:
             used[rows[both & mirrored]] = False
+            values = turned
     kept = np.unique(leading[joins_two])
-    return Links(np.where(used, np.searchsorted(kept, leading)[link], -1), first[kept], ends[kept])
+    of_row = np.where(used, np.searchsorted(kept, leading)[link], -1)
+    return Links(of_row, first[kept], ends[kept], values)
 
 
 def _compare_directions(cell: Array, mirrored: Array, values: Array) -> tuple[Array, Array]:

@@ -2,9 +2,11 @@
 
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from tdsflow.core.schema import Closed
+from tdsflow.errors import lookup
+from tdsflow.timedelay.link_measures import LINK_MEASURES
 
 
 class Contrast(Closed):
@@ -20,10 +22,17 @@ class Contrast(Closed):
     """The level to compare others with, as `group: healthy`; by default the first of A to Z."""
     compare: Literal["auto", "between", "within"] = "auto"
     """Between or within subjects; by default, wherever the term varies."""
+    measure: str = "strength"
+    """`strength`, `strength_without_lag_zero`, `excess` over `chance`, `delay` or `sign`."""
+
+    @field_validator("measure")
+    @classmethod
+    def _known_measure(cls, name: str) -> str:
+        return lookup(LINK_MEASURES, name, "measure", "").name
 
     @property
     def options(self) -> dict[str, Any]:
-        """As `link_model` takes them."""
+        """Those of the model, which descriptors and other estimators are tested with too."""
         own = {"formula": self.model, "n_permutations": self.permutations}
         return own | self.model_dump(include={"term", "reference", "compare"})
 

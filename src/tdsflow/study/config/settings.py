@@ -21,6 +21,7 @@ from tdsflow.study.exclusions import Exclusions
 from tdsflow.study.sheet import ID_PATTERN
 from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.text.yaml_file import read_yaml
+from tdsflow.timedelay.link_measures import LINK_MEASURES
 
 CONFIG_FILE = Path("config/config.yaml")
 Name = Annotated[str, StringConstraints(pattern=f"^{ID_PATTERN}$")]
@@ -169,6 +170,10 @@ def load_config(overrides: Mapping[str, object], use_file: bool) -> Config:
     resolve(config.preset, config.parameters, source)
     if unknown := sorted(set(config.cohort.records) - set(ucddb.RECORDS)):
         raise InputError(source, f"ucddb has no record '{unknown[0]}'", "Name one like ucddb002")
+    for name, contrast in config.contrasts.items():
+        measure = LINK_MEASURES[contrast.measure]
+        if measure.needs_surrogates and not config.significance.surrogates:
+            raise measure.absent_from(f"contrast '{name}'")
     return config.model_copy(update={"coupling": with_checksums(config.coupling)})
 
 

@@ -12,7 +12,7 @@ from tdsflow.inference.models.formula import formula_columns
 from tdsflow.study.analysed import Analysed
 from tdsflow.study.config.questions import Contrast
 from tdsflow.study.config.settings import Config
-from tdsflow.study.pooled.link_contrasts import MEASURES, ModelData
+from tdsflow.study.pooled.link_contrasts import ModelData
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,16 +62,16 @@ def fit(
     **options: object,
 ) -> Fitted:
     """The question is checked before the first night is read."""
-    lookup(dict.fromkeys(MEASURES), measure, "measure", "contrast")
     usual = {"seed": config.seed, "min_windows": config.cohort.min_windows}
-    given = {"model": model, "term": term, "seed": seed, "min_windows": min_windows} | options
+    given = {"model": model, "term": term, "seed": seed, "min_windows": min_windows}
+    given |= {"measure": measure, **options}
     question = _Question.parse(
         usual | {name: value for name, value in given.items() if value is not None}, "contrast"
     )
     columns = ["group", *dict.fromkeys(name for own in nights.records for name in own.covariates)]
     for formula in (model, term):
         formula_columns(formula, columns)
-    data = ModelData.of(nights, question.min_windows)
+    data = ModelData.of(nights, question.min_windows, question.measure)
     table = data.test(question, question.seed)
     if any(record.simulated for record in nights.records):
         table = table.assign(data="simulated")

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from tdsflow.figures.contrast_plots import plot_differences, plot_effects, plot_points
 from tdsflow.study.config.questions import Contrast
 from tdsflow.study.pooled.link_contrasts import ModelData
+from tdsflow.timedelay.link_measures import LINK_MEASURES
 
 KINDS = ("effects", "differences", "points")
 
@@ -21,7 +22,8 @@ def contrast_figure(
     alpha: float,
 ) -> Figure:
     """One of the `KINDS`, for the rows of one effect."""
+    measure = LINK_MEASURES[contrast.measure]
     if kind == "points":
-        return plot_points(table, *data.points(contrast), group, name)
+        return plot_points(table, *data.points(contrast), group, name, measure)
     plot = plot_effects if kind == "effects" else plot_differences
-    return plot(table, group, name, alpha)
+    return plot(table, group, name, alpha, measure)

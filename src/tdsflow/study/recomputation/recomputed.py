@@ -121,7 +121,7 @@ class _Night:
 
     @cached_property
     def strength(self) -> xr.Dataset:
-        return compute_strength(self.stability)
+        return compute_strength(self.stability, self.delays)
 
     @cached_property
     def significance(self) -> xr.Dataset:

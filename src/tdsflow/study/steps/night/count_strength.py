@@ -7,6 +7,6 @@ from tdsflow.timedelay.strength import compute_strength
 
 
 def run(night: Night) -> None:
-    """From the verdicts to strength.nc and links.csv."""
-    night.store("strength", compute_strength(night["stability"]))
+    """From the verdicts and delays to strength.nc and links.csv."""
+    night.store("strength", compute_strength(night["stability"], night["delays"]))
     write_csv(link_table(night["strength"]), night.folder / "links.csv")
