@@ -8,7 +8,17 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, cells, configure, copy_of_project, facts, feature_study, jobs, snakemake
+from helpers import (
+    ROOT,
+    cells,
+    configure,
+    copy_of_project,
+    facts,
+    feature_study,
+    jobs,
+    snakemake,
+    with_hook,
+)
 
 from tdsflow.core.files import read_csv, sha256
 from tdsflow.core.manifest import differences
@@ -167,6 +177,27 @@ def test_nothing_is_redone_in_a_copy_that_has_lost_its_times_and_snakemakes_reco
     planned = jobs(snakemake(copy, "study", "--dry-run"))
     assert [stage for stage in STAGES if stage in planned] == STAGES[4:]
     assert (copy / "results/study/report.html").exists(), "a dry run removes nothing"
+
+
+EDIT_ONCE_IT_IS_READ = """
+import os, pathlib
+fsync = os.fsync
+def edit(descriptor):
+    if ".stability.nc." in os.readlink(f"/proc/self/fd/{descriptor}"):
+        pathlib.Path("one.txt").write_text("W\\n" * 100)
+    fsync(descriptor)
+os.fsync = edit
+"""
+
+
+def test_a_run_fails_if_an_input_changes_meanwhile_but_not_if_it_stops_early(copy, write):
+    (copy / "one.txt").write_text("N2\n" * 100)
+    arguments, hook = ["study", "--until", "stability"], with_hook(write, EDIT_ONCE_IT_IS_READ)
+    printed = snakemake(copy, *arguments, env=hook, fails=True)
+    assert "one: one of its inputs has changed during the run" in printed
+    assert "Open " not in snakemake(copy, *arguments)
+    night = copy / "results/study/recordings/one"
+    assert sorted(path.stem for path in night.iterdir()) == ["delays", "features", "stability"]
 
 
 def test_results_stay_if_no_recording_is_there(study, copy):

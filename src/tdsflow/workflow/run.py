@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tdsflow.core.files import write_text
+from tdsflow.core.terminal import RELAYED
 from tdsflow.errors import InputError
 from tdsflow.report.page import link_pages
 from tdsflow.study.currency.digests import stamp_of
@@ -113,19 +114,21 @@ class Run:
 
     def succeed(self) -> list[str]:
         """Close a run whose jobs are all done, and return a note on where to look."""
-        self._ledger.refresh()
         self._check_nothing_has_changed()
         self._leftovers.remove(self._outdated())  # as after a job that was forced
         self.close()
-        ends = sorted(job for job in self._jobs if job.step in _PAGES)
+        ends = sorted(j for j in self._jobs if j.step in _PAGES and self._ledger.is_current(j))
         pages = [str(self._plan.results / job.cohort / _PAGES[job.step]) for job in ends]
         if not pages:
             return []
         listed = " and ".join(pages)
-        return [
+        notes = [
             f"\nOpen {listed} in a browser. results/README.md explains the other files.",
             "Each job's log is in results/logs/, and Snakemake's own in .snakemake/log/.",
         ]
+        if RELAYED not in os.environ and not Path("profiles/default").exists():
+            notes.append(f"For a shorter account, copy {self._plan.root / 'profiles'} to here.")
+        return notes
 
     def close(self) -> list[str]:
         """Also after a failure, since a refused recording fails a run whose pages are whole."""
@@ -198,7 +201,12 @@ class Run:
             raise InputError(self._plan.config.recordings, cause, remedy)
 
     def _check_nothing_has_changed(self) -> None:
-        for job in sorted(self._jobs, key=lambda job: not job.id):
-            if job in self._ledger.receipts and not self._ledger.is_current(job):
+        """A job that was outdated from the start may have been left out, as by `--until`."""
+        ledger = self._ledger
+        before = {job: ledger.receipts.get(job) for job in self._jobs if not ledger.is_current(job)}
+        ledger.refresh()
+        for job in sorted(self._jobs, key=lambda job: (not job.id, job)):
+            receipt = ledger.receipts.get(job)
+            if receipt and receipt != before.get(job) and not ledger.is_current(job):
                 cause = "one of its inputs has changed during the run"
                 raise InputError(job.id or job.cohort or job.step, cause, "Run again")
