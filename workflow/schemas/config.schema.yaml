@@ -38,12 +38,14 @@ $defs:
         title: Records
         type: array
       min_windows:
-        default: 10
-        description: A subject's link joins a group's mean with this many verdicts; tests of stages need
+        anyOf:
+        - minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: The verdicts that a subject's link needs in a stage; by default 4 stability windows,
           20.
-        minimum: 1
         title: Min Windows
-        type: integer
     title: Cohort
     type: object
   Compare:
@@ -996,7 +998,7 @@ properties:
       - ucddb026
       - ucddb027
       - ucddb028
-      min_windows: 10
+      min_windows: null
   contrasts:
     default: {}
     description: 'Questions by name: `severity: {model: ahi + age + sex, term: ahi}`.'

@@ -16,6 +16,7 @@ from tdsflow.records.record import Record, read_records, refusals
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.scoring.stored import stored_hypnogram
 from tdsflow.study.node_removal import without_nodes
+from tdsflow.timedelay.enough import least_verdicts_of
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ class Analysed:
         """The hypnogram and the parameters that a recording was analysed with."""
         stability = self.read("stability", key)
         return stored_hypnogram(stability), Parameters(**recall(stability, "parameters"))
+
+    def least_windows(self, configured: int | None) -> int:
+        """`cohort.min_windows`, or its default under the parameters that made these strengths."""
+        return configured or least_verdicts_of(self.read("strength", self.records[0].id))
 
     def by_kind(self) -> dict[str, "Analysed"]:
         """The sleepers, and apart from them the paper's coma patient."""

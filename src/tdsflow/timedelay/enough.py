@@ -17,11 +17,14 @@ def least_verdicts_of(result: xr.Dataset) -> int:
     return least_verdicts(stability_window_of(result))
 
 
-def countable(result: xr.Dataset) -> xr.Dataset:
-    """A result with no strength for the links that have too few verdicts."""
+def countable(result: xr.Dataset, min_windows: int = 0) -> xr.Dataset:
+    """A result with no strength for the links that have too few verdicts.
+
+    `min_windows` can ask for more than the four stability windows that every link needs.
+    """
     if "n_windows" not in result:
         return result
-    enough = result["n_windows"] >= least_verdicts_of(result)
+    enough = result["n_windows"] >= max(least_verdicts_of(result), min_windows)
     starts = ("strength", "lag_zero", "value", "excess")
     names = [name for name in result if str(name).startswith(starts)]
     return result.assign({name: result[name].where(enough) for name in names})

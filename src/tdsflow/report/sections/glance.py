@@ -4,6 +4,7 @@ import bisect
 
 import pandas as pd
 
+from tdsflow.parameters import least_verdicts
 from tdsflow.records.record import Record
 from tdsflow.report.html import Html, element, joined, paragraph
 from tdsflow.report.link_wording import link_to
@@ -20,8 +21,11 @@ _WIDTH = 640  # pixels for all cells
 
 
 def mean_strengths(results: Results) -> dict[str, pd.Series]:
-    """For each scope, the mean link strength of each whole night."""
+    """For each scope, the mean link strength of each whole night, as on its own page."""
     links = results.links[results.links["stage"] == ALL]
+    used = results.linked[0].parameters if results.linked else {}
+    least = least_verdicts(int(used.get("stability_window", 0)))
+    links = links.assign(strength=links["strength"].where(links["n_windows"] >= least))
     scopes = links["scope"] if "scope" in links else pd.Series("of all links", links.index)
     return {scope: own.groupby("id")["strength"].mean() for scope, own in links.groupby(scopes)}
 

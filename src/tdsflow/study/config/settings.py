@@ -81,8 +81,8 @@ class Cohort(Closed):
 
     records: Texts = Field(list(ucddb.RECORDS), min_length=1)
     """The ucddb records of the target `cohort`."""
-    min_windows: int = Field(10, ge=1)
-    """A subject's link joins a group's mean with this many verdicts; tests of stages need 20."""
+    min_windows: int | None = Field(None, ge=1)
+    """The verdicts that a subject's link needs in a stage; by default 4 stability windows, 20."""
 
 
 class Reference(Closed):
@@ -150,6 +150,11 @@ class Config(Closed):
     def method(self) -> Parameters:
         """The preset with its changes."""
         return resolve(self.preset, self.parameters, CONFIG_FILE)
+
+    @property
+    def least_windows(self) -> int:
+        """The verdicts that a subject's link needs in a stage, in all results over subjects."""
+        return self.cohort.min_windows or self.method.least_verdicts
 
     def options_of(self, methods: Collection[str] | None) -> dict[str, dict[str, object]]:
         """The entries of `coupling` for some methods or all, so that the others cause no rerun."""

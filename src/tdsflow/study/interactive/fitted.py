@@ -22,7 +22,7 @@ class _Question(Contrast):
     """A contrast with the two settings that a config has for the whole study."""
 
     seed: int = Field(ge=0)
-    min_windows: int = Field(ge=1)
+    min_windows: int | None = Field(ge=1)
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def fit(
     columns = ["group", *dict.fromkeys(name for own in nights.records for name in own.covariates)]
     for formula in (model, term):
         formula_columns(formula, columns)
-    data = ModelData.of(nights, question.min_windows, question.measure)
+    data = ModelData.of(nights, nights.least_windows(question.min_windows), question.measure)
     table = data.test(question, question.seed)
     if any(record.simulated for record in nights.records):
         table = table.assign(data="simulated")

@@ -77,14 +77,14 @@ class Study:
         from tdsflow.study.pooled.group_results import group_means
 
         with self._reading(pooled=True) as (snapshot, nights):
-            return group_means(nights, snapshot.config.cohort.min_windows)
+            return group_means(nights, nights.least_windows(snapshot.config.cohort.min_windows))
 
     def compare_stages(self) -> pd.DataFrame:
         """The table of `stage_tests.csv`: paired tests between stages, in each group."""
         from tdsflow.study.pooled.group_results import compared_stages, group_means
 
         with self._reading(pooled=True) as (snapshot, nights):
-            group = group_means(nights, snapshot.config.cohort.min_windows)
+            group = group_means(nights, nights.least_windows(snapshot.config.cohort.min_windows))
             return compared_stages(nights, group, snapshot.config.figures.threshold)
 
     def contrast(

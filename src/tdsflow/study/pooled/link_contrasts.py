@@ -45,7 +45,10 @@ class ModelData:
         used = formula_columns(contrast.model, list(self.nights))
         column = formula_columns(contrast.term, list(self.nights))[0]
         values = self.nights.set_index("id", drop=False).dropna(subset=used)[column]
-        enough = self.links["n_windows"] >= self.min_windows
+        # The nights behind one point are pooled before their windows are counted.
+        link = [self.links[name] for name in ("subject", "stage", "source", "target")]
+        pooled = self.links["n_windows"].groupby([*link, self.links["id"].map(values)])
+        enough = pooled.transform("sum") >= self.min_windows
         if LINK_MEASURES[contrast.measure].while_stable:
             enough &= self.links["n_stable"] >= LEAST_STABLE
         return self.links[enough], values

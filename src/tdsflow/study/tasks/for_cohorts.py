@@ -32,7 +32,7 @@ def group(plan: Plan, job: Job) -> Task:
         job,
         "cohort.pool_groups",
         threshold=plan.config.figures.threshold,
-        min_windows=plan.config.cohort.min_windows,
+        min_windows=plan.config.least_windows,
         formats=formats(plan),
     )
 
@@ -57,7 +57,7 @@ def recovery(plan: Plan, job: Job) -> Task:
 
 
 def subjects(plan: Plan, job: Job) -> Task:
-    least = plan.config.cohort.min_windows
+    least = plan.config.least_windows
     return of_cohort(plan, job, "cohort.export_subjects", min_windows=least)
 
 
@@ -67,7 +67,7 @@ def events(plan: Plan, job: Job) -> Task:
         job,
         "cohort.pool_events",
         options=plan.config.events.model_dump(),
-        min_windows=plan.config.cohort.min_windows,
+        min_windows=plan.config.least_windows,
         formats=formats(plan),
     )
 
@@ -78,7 +78,7 @@ def contrasts(plan: Plan, job: Job) -> Task:
         job,
         "cohort.contrast_links",
         contrasts=questions(plan),
-        min_windows=plan.config.cohort.min_windows,
+        min_windows=plan.config.least_windows,
         alpha=plan.config.significance.alpha,
         formats=formats(plan),
         seed=plan.config.seed,
@@ -94,7 +94,7 @@ def claims(plan: Plan, job: Job) -> Task:
         [file],
         claims_file=file,
         references=list(plan.comparisons(job.cohort)),
-        min_windows=plan.config.cohort.min_windows,
+        min_windows=plan.config.least_windows,
     )
 
 

@@ -21,7 +21,7 @@ def methods(plan: Plan, job: Job) -> Task:
         plan,
         job,
         "compare.pool_methods",
-        least=config.cohort.min_windows * values_for_a_window,
+        least=config.least_windows * values_for_a_window,
         least_in_all=method.least_verdicts * values_for_a_window,
         options=config.options_of(config.compare.methods),
         formats=formats(plan),
@@ -33,7 +33,7 @@ def signal_summary(plan: Plan, job: Job) -> Task:
         plan,
         job,
         "compare.pool_signals",
-        least=plan.config.cohort.min_windows * plan.config.method.step,
+        least=plan.config.least_windows * plan.config.method.step,
         options=own_for_signals(plan),
         formats=formats(plan),
     )
@@ -54,7 +54,7 @@ def specifications(plan: Plan, job: Job) -> Task:
         claims_file=file,
         variants=plan.config.compare.sweep,
         thresholds=plan.config.compare.thresholds,
-        min_windows=plan.config.cohort.min_windows,
+        min_windows=plan.config.least_windows,
         formats=formats(plan),
     )
 

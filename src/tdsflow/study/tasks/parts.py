@@ -55,6 +55,7 @@ def recipe(plan: Plan) -> dict[str, object]:
         "surrogates": config.significance.surrogates if network.is_tested else 0,
         "seed": config.seed,
         "options": network.analysis,
+        "min_windows": config.least_windows,
     }
 
 

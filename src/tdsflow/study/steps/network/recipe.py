@@ -16,6 +16,7 @@ from tdsflow.network.weights import stage_weights, units_of
 from tdsflow.parameters import Parameters
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.study.analysed import Analysed
+from tdsflow.timedelay.enough import countable
 from tdsflow.timedelay.links import MATRIX
 from tdsflow.timedelay.result import combine
 
@@ -29,6 +30,7 @@ class Recipe(Closed):
     surrogates: int = 0
     seed: int = 0
     options: NetworkOptions = NetworkOptions()
+    min_windows: int = 0
 
     def links(
         self,
@@ -60,6 +62,7 @@ class Recipe(Closed):
 
     def network(self, links: xr.Dataset) -> tuple[xr.Dataset, pd.DataFrame]:
         """The content of a night's network.nc and network.csv."""
+        links = countable(links, self.min_windows)
         options, units = self.options, units_of(links)
         names = threshold_names(links, options)
         kept = {name: kept_weights(links, name, options) for name in names}
