@@ -77,6 +77,8 @@ class Parameters(Closed):
     """Turn an ECG whose QRS points down, or take it as it is."""
     rate_method: Literal["exact", "listing1"] = "exact"
     """How beats and breaths become rates: at their true times, or as in the paper's Listing 1."""
+    centre_features: bool = True
+    """Put a rate at the middle of its interval, and not at its end; centre feature windows too."""
     max_heart_rate: float = Field(MAX_HEART_RATE, ge=60, le=1500)
     """Beats a minute; faster ones are masked. Raising it, as to 600 for rats, adapts detection."""
     max_breathing_rate: float = Field(MAX_BREATHING_RATE, ge=10, le=1000)
@@ -124,6 +126,11 @@ class Parameters(Closed):
     """Leave out all that rests on scored events of these kinds, such as `[apnoea, hypopnoea]`."""
 
     @property
+    def centres_rates(self) -> bool:
+        """Listing 1's method puts a rate at the end of its interval in any case."""
+        return self.centre_features and self.rate_method == "exact"
+
+    @property
     def min_agreeing(self) -> int:
         """How many delays must agree. Rounding keeps 0.28 * 25 from becoming 8."""
         return math.ceil(round(self.min_fraction * self.stability_window, 9))
@@ -153,6 +160,7 @@ USED_BY = {
     "features": (
         "duration", "feature_window", "feature_step", "bands", "band_scale", "taper", "true_power",
         "mask", "ecg_polarity", "rate_method", "max_heart_rate", "max_breathing_rate",
+        "centre_features",
     ),
     "delays": (
         "band_scale", "window", "step", "correlation", "max_lag", "tie", "invalid", "prewhiten",
@@ -165,8 +173,8 @@ USED_BY = {
     ),
 }  # fmt: skip
 
-_PLAIN_FFT = {"taper": "none", "true_power": False}
-_TDSPY = _PLAIN_FFT | {
+_PLAIN_FEATURES = {"taper": "none", "true_power": False, "centre_features": False}
+_TDSPY = _PLAIN_FEATURES | {
     "mask": False,
     "ecg_polarity": "recorded",
     "rate_method": "listing1",
@@ -176,7 +184,7 @@ PRESETS: dict[str, Mapping[str, object]] = {
     "robust": {},
     "tdspy": _TDSPY,
     "krefting": _TDSPY | {"band_scale": "amplitude", "tie": "first", "drop_last_verdict": True},
-    "bashan": _PLAIN_FFT | {"correlation": "circular", "marking": "agreeing"},
+    "bashan": _PLAIN_FEATURES | {"correlation": "circular", "marking": "agreeing"},
 }
 BASHAN_CAVEAT = (
     "The preset bashan is second-hand: the original code is lost, and sources disagree on "

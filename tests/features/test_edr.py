@@ -32,8 +32,7 @@ def edr(signal, rate=128, **options):
 def test_a_changing_rate_is_followed(rng, interval, mean):
     beats, truth = beat_times(rng, SECONDS, interval), mean * (1 + 0.15 * np.sin(TIME / 10))
     found = edr(ecg(rng, beats, breathing(beats, truth)))[20:-20]
-    # A rate stands at the end of its breath, as that of the kind resp does.
-    truth = np.interp(TIME - 30 / mean, TIME, truth)[20:-20]
+    truth = truth[20:-20]
     assert np.median(abs(found - truth)) < 0.04 * mean
     assert np.corrcoef(found, truth)[0, 1] > 0.85
 

@@ -72,10 +72,11 @@ def test_envelope_recovers_a_modulation():
     np.testing.assert_allclose(found["value"][0, 3:-3], modulation[::128][3:-3], atol=0.01)
 
 
-def test_heart_rate_from_beats_is_placed_at_the_closing_beat(rng):
+def test_heart_rate_from_beats_is_placed_at_the_middle_of_each_interval(rng):
     beats = np.concatenate([np.arange(0, 30), np.arange(30, 60.1, 0.5)])
     values = extract({"EMG": rng.standard_normal(6000)}, 100, beats=beats)["value"].sel(node="HR")
-    assert values[[0, 30, 31, 59]].values.tolist() == [60, 60, 120, 120]
+    # At 30 s it is two thirds of the way from 60 at 29.5 s to 120 at 30.25 s.
+    assert values[[0, 29, 30, 31, 59]].values.tolist() == [60, 60, 100, 120, 120]
 
 
 def test_pulse_rate_and_transit_time_recover_what_was_planted(simulated, ecg):
@@ -86,7 +87,7 @@ def test_pulse_rate_and_transit_time_recover_what_was_planted(simulated, ecg):
     found = extract({"ECG": ecg, "Pleth": pulse}, 128, montage)["value"][:, 10:-10]
     assert found["node"].values.tolist() == ["HR", "Pulse", "PTT"]
     np.testing.assert_allclose(found[2], np.interp(found["time"], beats, transit), atol=0.015)
-    truth = np.interp(found["time"], beats[1:], 60 / np.diff(beats))
+    truth = np.interp(found["time"], (beats[:-1] + beats[1:]) / 2, 60 / np.diff(beats))
     assert np.median(abs(found[0] - truth)) < 0.5
     assert np.median(abs(found[1] - truth)) < 1.5
 

@@ -298,6 +298,6 @@ def _heart_rate(found: Events, grid: Array, parameters: Parameters) -> Node:
     usual = 60 / np.median(np.diff(found.times))
     too_fast = usual if parameters.mask and usual > parameters.max_heart_rate else 0
     doubt = over_limit(too_fast, parameters, "max_heart_rate")
-    values = event_rate(found, grid, plausible)
+    values = event_rate(found, grid, plausible, centred=parameters.centres_rates)
     series = Series(values, "heart rate", "1/min", events=found, doubt=doubt)
     return Node("HR", "heart", BEAT_TIMES, series)

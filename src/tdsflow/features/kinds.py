@@ -83,7 +83,7 @@ class Task:
             return rates.listing1_rate(
                 found, channel, self.grid, self.parameters.feature_step, bounds
             )
-        return rates.event_rate(found, self.grid, bounds)
+        return rates.event_rate(found, self.grid, bounds, centred=self.parameters.centres_rates)
 
     def for_detection(self, channel: Channel) -> Channel:
         """Listing 1's reader skips the calibration, which moves zero and can turn a signal over."""

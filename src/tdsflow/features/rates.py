@@ -70,13 +70,19 @@ def _between_events(
     return series
 
 
-def event_rate(events: Events, grid: Array, plausible: tuple[float, float] | None) -> Array:
-    """60 / interval, placed at the event that closes the interval."""
+def event_rate(
+    events: Events, grid: Array, plausible: tuple[float, float] | None, *, centred: bool
+) -> Array:
+    """60 / interval, placed at the interval's middle, or else at the event that closes it.
+
+    It is the mean rate over the interval, so at the closing event it lags by half an interval.
+    """
     rates = 60 / valid_intervals(events, plausible)
     reach = (
         _HELD_INTERVALS * np.median(np.diff(events.times)) if plausible and len(rates) else np.inf
     )
-    return _between_events(events.times[1:], rates, events, grid, reach)
+    times = (events.times[:-1] + events.times[1:]) / 2 if centred else events.times[1:]
+    return _between_events(times, rates, events, grid, reach)
 
 
 def transit_time(
@@ -142,4 +148,4 @@ def listing1_rate(
         rate = 60 / period_at(np.clip(indices, samples[0], samples[-1]))
         parts.append(map_coordinates(rate, [block - first], mode="mirror"))
     series = np.concatenate(parts)[np.minimum(np.arange(len(grid)), count - 1)]
-    return np.where(np.isnan(event_rate(events, grid, plausible)), np.nan, series)
+    return np.where(np.isnan(event_rate(events, grid, plausible, centred=False)), np.nan, series)

@@ -167,7 +167,7 @@ def breathing_from_ecg(task: Task) -> list[Series]:
     heights = measured(channel, beats.times, edr.measure, ["height"], slowing)["height"]
     found = edr.breaths(beats, heights, task.beat_intervals, judge=task.parameters.mask)
     bounds = task.breath_intervals if task.parameters.mask else None
-    values = rates.event_rate(found, task.grid, bounds)
+    values = rates.event_rate(found, task.grid, bounds, centred=task.parameters.centres_rates)
     share = sum(stop - start for start, stop in found.unreliable) / channel.duration
     doubt = ""
     if share > _NOTABLE:

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
+from tdsflow.features.centring import window_lead
 from tdsflow.features.masks import BATCH, BLOCK
 from tdsflow.parameters import Parameters, Taper
 from tdsflow.recordings.recording import Channel
@@ -21,15 +22,21 @@ def n_values(seconds: float, step: float) -> int:
 def _slide(
     channel: Channel, parameters: Parameters, reduce: Callable[[Array], Array], least: int = 2
 ) -> Array:
-    """Reduce each window, in blocks. A value stands at its window's centre, as in TDSpy."""
+    """Reduce each window, in blocks. A value stands at its window's centre.
+
+    Without `centre_features` the windows start on whole steps, as in TDSpy, and a value stands at
+    the last step that is not after the centre.
+    """
     window, step = parameters.feature_window, parameters.feature_step
     length = round(window * channel.rate)
     if length < least:
         cause = f"at {channel.rate:g} Hz it has under {least} samples in a window of {window:g} s"
         raise InputError(channel.label, cause, "Use the kind 'raw', or a longer feature_window")
     count = n_values(channel.duration, step)
+    lead, rest = window_lead(window, step)
+    times = np.maximum(np.arange(count) * step - (rest if parameters.centre_features else 0), 0)
     # Each start is rounded on its own, so that windows do not drift at a fractional rate.
-    starts = np.rint(np.arange(count) * step * channel.rate).astype(np.int64)
+    starts = np.rint(times * channel.rate).astype(np.int64)
     starts = starts[starts + length <= channel.n_samples]
     per_block = max(1, BLOCK // max(length, math.ceil(step * channel.rate)))
     per_batch = max(1, BATCH // length)
@@ -42,7 +49,6 @@ def _slide(
             windows = view[batch]
             windows -= windows[:, :1].copy()  # a constant becomes exactly zero, with no residue
             parts.append(reduce(windows))
-    lead = math.floor(round(window / (2 * step), 9))
     values = np.concatenate(parts)
     return np.asarray(values[np.clip(np.arange(count) - lead, 0, len(values) - 1)].T)
 

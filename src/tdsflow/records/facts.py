@@ -13,6 +13,7 @@ from tdsflow.core.artefacts import opened
 from tdsflow.core.files import PathLike, labelled
 from tdsflow.core.provenance import is_simulated, recall
 from tdsflow.errors import InputError
+from tdsflow.features.centring import placement_of
 from tdsflow.features.dataset import BEAT_TIMES
 from tdsflow.features.taper import taper_of
 from tdsflow.records.record import Record
@@ -87,7 +88,7 @@ def with_signals(record: Record, features: xr.Dataset) -> Record:
     )
     if features["channel"].values.tolist() == [BEAT_TIMES]:
         return replace(record, refused=_NO_LINKS, beats_alone=True)
-    return replace(record, taper=taper_of(features))
+    return replace(record, taper=taper_of(features), placement=placement_of(features))
 
 
 def with_sleep(record: Record, hypnogram: Hypnogram | None) -> Record:

@@ -20,6 +20,7 @@ _OF_SIGNALS = (
     "turned",
     "fingerprints",
     "taper",
+    "placement",
 )
 
 
@@ -58,6 +59,7 @@ class Record:
     turned: Sequence[str] = ()  # the nodes whose ECG was turned over
     fingerprints: Sequence[str] = ()
     taper: str | None = None
+    placement: str | None = None  # whether its features are centred in time
     beats_alone: bool = False  # it has descriptors, but no links
 
     sleep: Mapping[str, float] = field(default_factory=dict)  # its `sleep_statistics`
@@ -102,7 +104,7 @@ class Record:
         if not self.other_events:
             absent.append("other_events")
         if self.beats_alone:
-            absent.append("taper")
+            absent += ["taper", "placement"]
         if not self.excluded:
             absent.append("excluded")
         if not self.excluded and not self.beats_alone:

@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 import pandas as pd
 
 from tdsflow.core.files import read_csv
+from tdsflow.features.centring import placement_doubt
 from tdsflow.features.taper import taper_doubt
 from tdsflow.inference.slips import doubts
 from tdsflow.parameters import BASHAN_CAVEAT
@@ -100,6 +101,8 @@ class Results:
             text = f"{warned} of {count} recordings gave warnings, which are on their own pages."
             parts.append(paragraph(text))
         if doubt := taper_doubt({record.id: record.taper for record in self.linked}):
+            parts.append(paragraph(f"{doubt}.", css="notice"))
+        if doubt := placement_doubt({record.id: record.placement for record in self.linked}):
             parts.append(paragraph(f"{doubt}.", css="notice"))
         if self.settings.get("preset") == "bashan":
             parts.append(paragraph(BASHAN_CAVEAT, css="notice"))

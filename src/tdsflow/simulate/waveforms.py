@@ -44,16 +44,11 @@ def steep_eeg(amplitudes: dict[str, Array], rate: float, rng: np.random.Generato
 
 
 def event_times(per_minute: Array) -> Array:
-    """Events such that each interval matches the rate at its end, where analyses place it."""
-    intervals = (60 / per_minute).tolist()
-    times = [0.5]
-    last = len(intervals) - 1
-    while times[-1] * DRIVE_RATE < last:
-        index = int(times[-1] * DRIVE_RATE)
-        while index < last and index / DRIVE_RATE - times[-1] < intervals[index]:
-            index += 1
-        times.append(times[-1] + intervals[index])
-    return np.array(times)
+    """An event whenever the integral of the rate completes a cycle, as a pacemaker gives them."""
+    cycles = np.append(0, np.cumsum(per_minute[:-1] + per_minute[1:])) / (120 * DRIVE_RATE)
+    times = np.arange(len(cycles)) / DRIVE_RATE
+    events = np.interp(np.arange(np.interp(0.5, times, cycles), cycles[-1]), cycles, times)
+    return np.append(events, events[-1] + 60 / per_minute[-1])  # the last cycle is whole
 
 
 def ecg(beats: Array, n_samples: int, rate: float, rng: np.random.Generator) -> Array:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tdsflow.errors import InputError, warn
+from tdsflow.features.centring import check_one_placement
 from tdsflow.features.taper import check_one_taper
 from tdsflow.inference.slips import doubts
 from tdsflow.records.record import Record, refusals
@@ -20,6 +21,8 @@ def check_usable(records: Sequence[Record], cohort: str) -> None:
         cause = f"none of its recordings could be analysed:{refusals(records)}"
         raise InputError(cohort, cause, "Correct them and run again")
     if cohort != "paper":  # whose recordings are never pooled
-        check_one_taper({record.id: record.taper for record in records if record.analysed}, cohort)
+        pooled = [record for record in records if record.analysed]
+        check_one_taper({record.id: record.taper for record in pooled}, cohort)
+        check_one_placement({record.id: record.placement for record in pooled}, cohort)
     for text in doubts(records):
         warn(cohort, text)

@@ -4,6 +4,7 @@ import xarray as xr
 
 from tdsflow.core.provenance import recall, source_name
 from tdsflow.errors import InputError, warn
+from tdsflow.features.centring import check_placement
 from tdsflow.features.finished import FeaturesLike, load_features
 from tdsflow.features.taper import check_taper
 from tdsflow.parameters import BASHAN_CAVEAT, USED_BY, Parameters, resolve
@@ -69,4 +70,6 @@ def prepare(
         warn(source_name(features), f"{text}; give the same preset to extract_features")
     elif made_with.get("taper") != "none":  # whoever asked for none knows of it
         check_taper(features, parameters.taper)
+    if "centre_features" not in made_with:  # whoever chose a placement knows of it
+        check_placement(features, parameters)
     return features, parameters

@@ -94,6 +94,15 @@ def _in_settings(member: Member, config: Config, record: Record) -> Iterator[str
     for name, value in now.items():
         if name in then and then[name] != value:
             yield f"{name} has changed from {then[name]} to {value}"
+    has_rates = {"heart", "respiration"} & set(record.system.values())
+    extracted = not member.sample.features
+    if (
+        "centre_features" not in then
+        and extracted
+        and has_rates
+        and member.parameters.centres_rates
+    ):
+        yield f"centre_features has moved the rates of {record.id} to the middle of their intervals"
 
 
 def _in_sources(

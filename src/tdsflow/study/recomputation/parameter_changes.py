@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from tdsflow.errors import InputError
+from tdsflow.errors import InputError, warn
 from tdsflow.parameters import PRESETS, USED_BY, Parameters, resolve
 from tdsflow.records.record import Record
 
@@ -34,6 +34,8 @@ class Changes:
         """A recording's new parameters. Refuse those that would need other features."""
         old = parameters_of(record)
         new = Parameters.parse({**dict(old), **self.of_preset, **self.given}, "recompute")
+        if "mask" in record.parameters and "centre_features" not in self.given:
+            new = self._with_stored_placement(old, new)
         changed = [name for name in USED_BY["features"] if getattr(new, name) != getattr(old, name)]
         if "mask" not in record.parameters:  # finished features, on which a preset has no effect
             if named := [name for name in changed if name in self.given]:
@@ -46,6 +48,13 @@ class Changes:
             cause = f"{what} would change the features, which are stored and not made again"
             raise InputError("recompute", cause, RUN_AGAIN)
         return new
+
+    def _with_stored_placement(self, old: Parameters, new: Parameters) -> Parameters:
+        """All else of a preset can be had although the stored values cannot be moved."""
+        if new.centre_features != old.centre_features and new.rate_method == old.rate_method:
+            text = f"the stored features keep centre_features={old.centre_features}, unlike the "
+            warn("recompute", f"{text}preset {self.preset}. Give that too, to accept it")
+        return new.model_copy(update={"centre_features": old.centre_features})
 
     def _is_derivable(self, name: str, new: Parameters) -> bool:
         """The features hold both tapers, and a root can be taken. A scale changes no delay."""
@@ -63,4 +72,5 @@ def parameters_of(record: Record) -> Parameters:
     known = {key: own for key, own in record.parameters.items() if key in Parameters.model_fields}
     if "mask" in known:
         known.setdefault("taper", "none")  # 0.1.0 had no taper
+        known.setdefault("centre_features", False)  # nor did 0.2.0 centre its features
     return Parameters.parse(known, record.id)

@@ -9,6 +9,7 @@ import yaml
 
 from tdsflow.core.artefacts import opened, read_attributes
 from tdsflow.features.cardiac import ecg_shape, ppg_shape
+from tdsflow.features.centring import RATES, centres_rates
 from tdsflow.features.dataset import BEAT_TIMES
 from tdsflow.features.kinds import TREND_SECONDS
 from tdsflow.features.montage.assignment import MEASURES
@@ -80,6 +81,9 @@ def of_features(record: Record, made: Made) -> dict[str, str]:
     for quantity in made.channels:
         if quantity != "band power":
             said[quantity] = _derivation(quantity, used, made)
+    if set(made.channels) & {*RATES, BEAT_TIMES}:
+        place = "middle" if centres_rates(used) else "end"
+        said["placement"] = f"Each rate was placed at the {place} of its interval."
     return said | {"mask": _masking(used, made)}
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 from tdsflow.core.files import reading
 from tdsflow.core.provenance import checksums, provenance, with_sources
 from tdsflow.errors import InputError
+from tdsflow.features.centring import check_placement
 from tdsflow.features.extract import compute_features, features_of_beats
 from tdsflow.features.finished import load_features
 from tdsflow.features.taper import check_taper
@@ -87,7 +88,7 @@ def features_of(
             time_unit=source.time_unit,
             variables=source.variables,
         )
-        notes = check_taper(features, parameters.taper)
+        notes = check_taper(features, parameters.taper) + check_placement(features, parameters)
         features = features.assign_attrs(provenance([features], warnings=notes))
     files = features.encoding.get("files", (source.recording,))
     return with_sources(features, [*files, source.beats])
