@@ -86,9 +86,10 @@ def test_a_runs_features_hold_both_tapers(night, scale):
 def test_stored_features_with_another_taper_are_pointed_out(rng):
     released = Source(recording=str(ROOT / "tests/format1/features.nc"), features=True)
     with pytest.warns(TdsflowWarning, match="made with taper 'none', and not 'hann'"):
-        features = features_of(released, resolve("robust", {}), 1)
+        features = features_of(released, resolve("robust", {"centre_features": False}), 1)
     assert under_taper(features, "hann") is None
-    features_of(released, resolve("robust", {"taper": "none"}), 1)
+    with pytest.warns(TdsflowWarning, match="not centred in time"):
+        features_of(released, resolve("robust", {"taper": "none"}), 1)
     with pytest.warns(TdsflowWarning, match="made with taper 'hann', and not 'none'"):
         tdsflow.tds(bands_of(coloured(rng, 1, 100, 300), 100), preset="bashan")
 
