@@ -13,6 +13,7 @@ import xarray as xr
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import described, provenance
 from tdsflow.errors import InputError, warn
+from tdsflow.features.edge_peaks import peak_warnings
 from tdsflow.features.rates import valid_intervals
 from tdsflow.features.taper import OTHER_TAPER
 from tdsflow.parameters import Parameters
@@ -49,7 +50,8 @@ def assemble(
     check_names(names, recording)
     values = _stacked([node.series.values for node in nodes], len(grid))
     valid = np.isfinite(values).mean(axis=1)
-    notes = [warn(recording.name, text) for text in _shortfalls(nodes, valid)]
+    peaks = [(node.channel, node.series.edge_peak) for node in nodes if node.series.edge_peak]
+    notes = [warn(recording.name, t) for t in _shortfalls(nodes, valid) + peak_warnings(peaks)]
 
     def on_node(items: list[str] | list[int], long_name: str) -> tuple[str, Array, dict[str, str]]:
         return "node", np.array(items), described(long_name)

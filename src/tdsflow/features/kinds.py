@@ -107,11 +107,12 @@ def _eeg(task: Task) -> list[Series]:
     tapers = [task.parameters.taper]
     if task.both_tapers:
         tapers += [taper for taper in get_args(Taper) if taper != task.parameters.taper]
-    powers = windowed.band_powers(channel, bands, task.parameters, tapers)
+    powers, peaks = windowed.band_powers(channel, bands, task.parameters, tapers)
     unit = _squared(channel.unit) if task.parameters.true_power else ""
     others = powers[1] if task.both_tapers else [None] * len(bands)
+    above = {peak.lower: peak for peak in peaks}
     return [
-        Series(values, "band power", unit, band, other_taper=other)
+        Series(values, "band power", unit, band, other_taper=other, edge_peak=above.get(band))
         for band, values, other in zip(bands, powers[0], others, strict=True)
     ]
 

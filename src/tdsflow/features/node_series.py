@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from tdsflow.core.arrays import Array
 from tdsflow.features.detection import Events, Span
+from tdsflow.features.edge_peaks import EdgePeak
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Series:
     other_taper: Array | None = None  # a band's power under the taper that was not chosen
     measure: str = ""  # what follows the entry's name, in a kind that has several
     doubt: str = ""  # a warning, worded to follow the node's name
+    edge_peak: EdgePeak | None = None  # on the upper edge of a band
 
 
 class SharedEvents:

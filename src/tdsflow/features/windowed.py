@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tdsflow.core.arrays import Array
 from tdsflow.errors import InputError
 from tdsflow.features.centring import window_lead
+from tdsflow.features.edge_peaks import EVERY, EdgePeak, edge_peaks
 from tdsflow.features.masks import BATCH, BLOCK
 from tdsflow.parameters import Parameters, Taper
 from tdsflow.recordings.recording import Channel
@@ -58,14 +59,19 @@ def band_powers(
     bands: Mapping[str, tuple[float, float]],
     parameters: Parameters,
     tapers: Sequence[Taper],
-) -> Array:
-    """Power by taper, band and time: of each window less its mean, with both edges of a band."""
+) -> tuple[Array, list[EdgePeak]]:
+    """Power by taper, band and time: of each window less its mean, with both edges of a band.
+
+    Peaks on the edge of two bands are sought if the chosen taper is Hann's. Without a taper,
+    leakage links the bands in any case.
+    """
     length = max(1, round(parameters.feature_window * channel.rate))
     chosen = _bins_of(bands, channel, length, parameters.feature_window)
     needed = max(band.stop for band in chosen)
     # Each bin also stands for its mirror image, except the one at half the rate.
     sides = np.where(2 * np.arange(needed) == length, 1, 2)
     hann = 0.5 - 0.5 * np.cos(2 * np.pi * np.arange(length) / length)
+    spectra = [np.empty((0, needed))]
 
     def summed(windows: Array, taper: Taper) -> list[Array]:
         if taper == "hann":
@@ -75,12 +81,16 @@ def band_powers(
         power = spectrum.real**2 + spectrum.imag**2
         if parameters.true_power:
             power *= sides / (length * (hann @ hann if taper == "hann" else length))
+        if taper == parameters.taper == "hann":
+            spectra.append(power[::EVERY].copy())
         return [power[:, band].sum(axis=1) for band in chosen]
 
     def reduce(windows: Array) -> Array:
         return np.column_stack([band for taper in tapers for band in summed(windows, taper)])
 
-    return _slide(channel, parameters, reduce).reshape(len(tapers), len(bands), -1)
+    powers = _slide(channel, parameters, reduce).reshape(len(tapers), len(bands), -1)
+    bins = dict(zip(bands, chosen, strict=True))
+    return powers, edge_peaks(np.concatenate(spectra), bins, 1 / parameters.feature_window)
 
 
 def _bins_of(

@@ -63,7 +63,7 @@ def sn_getEEGBandPower(
         text = f"TDSpy misplaces the frequencies of a window of {length} samples, an odd number"
         warn(channel.label, f"{text}, so its bands may hold other bins than these")
     each_bin = {str(k): (k / wl, k / wl) for k in range(1, max(2, length // 2))}
-    (spectrum,) = windowed.band_powers(channel, each_bin, parameters, ["none"])
+    (spectrum,), _ = windowed.band_powers(channel, each_bin, parameters, ["none"])
     spectrum = np.vstack([spectrum.min(axis=0), spectrum])  # which TDSpy puts in place of 0 Hz
     return np.column_stack([spectrum[band].sum(axis=0) for band in bands]), spectrum
 
