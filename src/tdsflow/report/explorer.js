@@ -162,8 +162,11 @@
       "95 % interval": at("low") == null ? "–" : `${at("low").toFixed(1)} to ${percent(at("high"))}`,
       "Without lag zero": percent(at("lagged")),
       ...(data.course
-        ? { Windows: at("count") ?? "–", p: chance(at("p")), q: chance(at("q")), "Typical delay": at("delay") == null ? "–" : `${sign * at("delay")} s` }
+        ? { Windows: at("count") ?? "–", p: chance(at("p")), q: chance(at("q")) }
         : { Subjects: at("count") ?? "–", "Median p of the nights": chance(at("p")), "Significant in": at("tested") ? `${Math.round((at("passed") * at("tested")) / 100)} of ${at("tested")} tested nights` : "–" }),
+      "Typical delay": at("delay") == null ? "–" : `${sign * Number(at("delay").toFixed(2))} s`,
+      "Mean sign": at("sign")?.toFixed(2) ?? "–",
+      Leads: at("leads") ? data.nodes[data.links[link][at("leads") > 0 ? 0 : 1]] : "–",
     };
     byId("explorer-link").replaceChildren(...Object.entries(facts).flatMap(([name, value]) => [make("dt", name), make("dd", value)]));
     return data.course ? drawDelays(link, sign) : drawNights(link);

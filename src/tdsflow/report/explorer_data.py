@@ -17,7 +17,9 @@ from tdsflow.figures.parts.conventions import GREY, PALETTE, SYSTEM_COLOURS, sta
 from tdsflow.figures.parts.words import stage_words
 from tdsflow.records.record import Record
 from tdsflow.report.link_wording import page_of
+from tdsflow.significance.leaders import leads_in_night
 from tdsflow.timedelay.enough import countable, least_verdicts_of
+from tdsflow.timedelay.link_measures import LINK_MEASURES, measures_in
 from tdsflow.timedelay.links import link_pairs, upper
 
 Data = dict[str, object]
@@ -31,7 +33,7 @@ _VARIABLES = {
     "high": "strength_high",
     "p": "p",
     "q": "q",
-    "delay": "typical_delay",
+    "leads": "leads",
 }
 
 
@@ -39,6 +41,8 @@ def of_night(
     links: xr.Dataset, course: xr.Dataset, rate: float, threshold: float, alpha: float
 ) -> Data:
     """`links` holds the strengths and any tests, and `course` is the result of `tds`."""
+    if "q" in links:
+        links = links.assign(leads=leads_in_night(links, alpha))
     links = _with_data(countable(links))
     group = _values(links) | {"name": "", "count": upper(links["n_windows"].values).tolist()}
     if "q" in links:
@@ -100,11 +104,12 @@ def _axes(result: xr.Dataset, threshold: float, alpha: float) -> Data:
 
 
 def _values(result: xr.Dataset) -> Data:
-    return {
-        key: _listed(upper(result[name].values), _EXACT)
-        for key, name in _VARIABLES.items()
-        if name in result
-    }
+    found = {key: result[name] for key, name in _VARIABLES.items() if name in result}
+    shown: Data = {key: _listed(upper(own.values), _EXACT) for key, own in found.items()}
+    for name, own in measures_in(result).items():
+        if LINK_MEASURES[name].while_stable:
+            shown[name] = _listed(upper(own.values), _EXACT if name == "delay" else 2)
+    return shown
 
 
 def _by_night(group: xr.Dataset, links: pd.DataFrame, ids: list[str]) -> dict[str, Array]:

@@ -20,6 +20,8 @@ _HEADINGS = {
     "lag_zero_share": "Share at lag zero (%)",
     "n_subjects": "Subjects",
     "typical_delay": "Delay (s)",
+    "delay": "Delay (s)",
+    "sign": "Sign",
     "leader": "Leads",
 }
 

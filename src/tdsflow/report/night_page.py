@@ -153,11 +153,15 @@ def _tests(night: Shown) -> list[Html]:
         "test: it allows for the length of the stage and the dynamics of the series. Some of its "
         "links will still be chance, by the share that q allows."
     )
-    links = significance_table(night.links)
+    links = significance_table(night.links, night.alpha)
     scored = (links["stage"] != ALL) | (links["stage"].nunique() == 1)
     passed = links[(links["q"] < night.alpha) & scored]
     top = passed.sort_values("strength", kind="stable").groupby("scope").tail(5).sort_index()
     if top.empty:
         return [opening, counts]
-    caption = "The strongest significant links, within and between systems."
+    caption = (
+        "The strongest significant links, within and between systems. A node is said to lead only "
+        "beyond lag zero, and with enough stable windows. The sign is that of the correlation, "
+        "from 1 if it is always positive to -1 if it is always negative."
+    )
     return [opening, counts, night.table(worded_links(top), caption)]

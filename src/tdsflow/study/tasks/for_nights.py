@@ -69,6 +69,7 @@ def significance(plan: Plan, job: Job) -> Task:
         parameters=_used(plan, job, "delays", "stability"),
         surrogates=plan.config.significance.surrogates,
         null=plan.config.significance.method,
+        alpha=plan.config.significance.alpha,
         seed=plan.config.seed,
     )
 

@@ -20,4 +20,4 @@ def run(night: Night) -> None:
         night.threads,
     )
     night.store("significance", tested)
-    write_csv(significance_table(tested), night.folder / "significance.csv")
+    write_csv(significance_table(tested, choices.alpha), night.folder / "significance.csv")
