@@ -181,9 +181,7 @@ def test_a_subjects_row_pools_their_nights():
         row("a3", subject="a", covariates=sheet("99", "", "", ""), refused="x", excluded=True),
         row("b", covariates=sheet("", "", "", "")),
     ]
-    table, dictionary = subject_tables(
-        rows, lambda key: (nights[key]["strength"], nights[key]["n_windows"]), 10
-    )
+    table, dictionary = subject_tables(rows, nights, 10)
     expected = (
         {"group": "g | h", "n_nights": 2, "hours": 16, "total_sleep_min": 360}
         | {"ahi": "3.5", "arm": "CPAP | sham", "site": "007", "hours_sheet": "5"}

@@ -34,7 +34,7 @@ rule group:
     input:
         changes("group"),
         SUMMARY,
-        inputs.each("strength.nc", "stability.nc"),
+        inputs.each("strength.nc", "stability.nc", "delays.nc", *TESTED),
     output:
         artefact=f"{COHORT}/group.nc",
         table=f"{COHORT}/group_links.csv",
@@ -141,7 +141,7 @@ rule subjects:
     input:
         changes("subjects"),
         SUMMARY,
-        inputs.each("strength.nc"),
+        inputs.each("strength.nc", *TESTED),
     output:
         table=f"{COHORT}/subjects.csv",
         columns=f"{COHORT}/subjects_columns.csv",

@@ -27,6 +27,7 @@ _OF_THE_MACHINE = (errno.EMFILE, errno.ENFILE, errno.ENOMEM)  # and no fault of 
 _TEXT_COLUMNS = (
     "id", "subject", "group", "stage", "first", "second", "source", "target", "node", "other",
     "contrast", "effect", "source_system", "target_system", "influential_1", "influential_2",
+    "leader",
 )  # fmt: skip
 _NEGATIVE = re.compile(r"-\d*\.?\d+([eE][-+]?\d+)?")  # as a covariate may be
 _ADDED_COLUMNS = (  # since 0.1.0, in the order of their release
@@ -39,8 +40,12 @@ _ADDED_COLUMNS = (  # since 0.1.0, in the order of their release
 # count as added only in a table that has the column under which they are listed.
 _ADDED_BESIDE = {
     "same_sensor": ("chance", "excess", "delay", "sign", "n_stable"),
+    "n_subjects_delay": (
+        "n_subjects_excess", "p_excess", "q_excess", "n_subjects_delay", "p_delay", "q_delay",
+        "leader",
+    ),
     "component": ("measure", "unit"),
-}
+}  # fmt: skip
 
 
 @contextmanager

@@ -9,6 +9,7 @@ import xarray as xr
 from tdsflow.core.files import labelled, write_csv
 from tdsflow.features.montage.channel_labels import derivation
 from tdsflow.figures.networks.block_matrix import plot_split_matrix
+from tdsflow.figures.networks.leading import plot_leaders
 from tdsflow.figures.networks.profiles import plot_stage_means, stage_means_table
 from tdsflow.figures.networks.scalp import plot_scalp, scalp_table
 from tdsflow.figures.networks.system_graph import plot_links, plot_systems, systems_table
@@ -35,6 +36,8 @@ def save_group_figures(
         own = _with_scored_nodes(group.sel(group=name).assign_attrs(recording=f"mean of {name}"))
         save(plot_links(own, threshold), folder / f"graph_{number}", {"png", *formats})
         save(plot_split_matrix(own), folder / f"matrix_{number}", {"png", *vector})
+        if "leads" in own and own["leads"].any():
+            save(plot_leaders(own), folder / f"leaders_{number}", {"png", *formats})
         order = block_order(own)
         shown = countable(own).isel(source=order, target=order).sel(stage=stages_with_data(own))
         tables = {"matrix": matrix_rows(shown, ["strength", "n_subjects"])}

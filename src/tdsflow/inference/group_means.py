@@ -9,8 +9,9 @@ import xarray as xr
 from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.provenance import described, is_simulated, provenance, recall
 from tdsflow.inference.mean_interval import mean_interval
-from tdsflow.inference.pooling import Load, by_subject, shared_axes
+from tdsflow.inference.pooling import by_subject, loader, shared_axes
 from tdsflow.records.record import Record
+from tdsflow.timedelay.link_measures import LINK_MEASURES
 from tdsflow.timedelay.links import MATRIX, matrix_coordinates, to_matrix, upper
 from tdsflow.timedelay.strength import strength_matrices, with_lag_zero
 
@@ -33,7 +34,7 @@ def group_strength(
     link counts in a stage if the subject has `min_windows` verdicts there.
     """
     nights = {record.id: load(record.id) for record in records}
-    stages, nodes = shared_axes(records, _weighted(nights, "strength"))
+    stages, nodes = shared_axes(records, loader(nights, LINK_MEASURES["strength"]))
     names = list(dict.fromkeys(name for record in records for name in record.groups))
     groups = []
     for name in names:
@@ -69,16 +70,6 @@ def group_strength(
     return with_lag_zero(result, np.array(lagged))
 
 
-def _weighted(nights: dict[str, xr.Dataset], variable: str) -> Load:
-    """A variable that an older artefact lacks is NaN."""
-
-    def load(key: str) -> tuple[xr.DataArray, xr.DataArray]:
-        night = nights[key]
-        return night.get(variable, night["strength"] * np.nan), night["n_windows"]
-
-    return load
-
-
 def _members(
     records: list[Record],
     nights: dict[str, xr.Dataset],
@@ -86,8 +77,10 @@ def _members(
     nodes: list[str],
     least: int,
 ) -> _Members:
-    whole = list(by_subject(records, _weighted(nights, "strength"), stages, nodes, least))
-    without = _weighted(nights, "strength_without_lag_zero")
+    whole = list(
+        by_subject(records, loader(nights, LINK_MEASURES["strength"]), stages, nodes, least)
+    )
+    without = loader(nights, LINK_MEASURES["strength_without_lag_zero"])
     lagged = by_subject(records, without, stages, nodes, least)
     return _Members(
         names=[subject.who for subject in whole],

@@ -1,15 +1,18 @@
 """From nights to subjects, and on to a cohort, with one recording in memory at a time."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tdsflow.core.arrays import Array
 from tdsflow.records.record import Record
-from tdsflow.timedelay.links import matrix_coordinates
+from tdsflow.timedelay.link_measures import LEAST_STABLE, LINK_MEASURES, Measure, measures_in
+from tdsflow.timedelay.links import matrix_coordinates, upper
 from tdsflow.timedelay.scopes import sensors_of
 
 Load = Callable[[str], tuple[xr.DataArray, xr.DataArray]]  # a recording's values and weights
@@ -52,6 +55,45 @@ def by_subject(
             weight = weight + weights.where(values.notnull(), 0)
         enough = weight >= least
         yield Subject(who, summed / weight.where(enough), weight.where(enough, 0))
+
+
+def loader(nights: Mapping[str, xr.Dataset], measure: Measure) -> Load:
+    """A measure of the nights, and the windows that it rests on. It is NaN where one lacks it."""
+
+    def load(key: str) -> tuple[xr.DataArray, xr.DataArray]:
+        night = nights[key]
+        values = measures_in(night).get(measure.name)
+        if values is None:
+            return night["strength"] * np.nan, night["n_windows"]
+        return values, night[measure.weight]
+
+    return load
+
+
+def measure_by_subject(
+    records: Sequence[Record],
+    nights: Mapping[str, xr.Dataset],
+    measure: Measure,
+    stages: list[str],
+    nodes: list[str],
+    min_windows: int,
+) -> dict[str, Array]:
+    """Each subject's measure by stage and link, with the links directed in the order of `nodes`.
+
+    It takes `min_windows` verdicts, and enough stable windows if it rests on those.
+    """
+
+    def pooled(own: Measure, least: int) -> dict[str, Array]:
+        subjects = by_subject(records, loader(nights, own), stages, nodes, least)
+        return {subject.who: upper(subject.mean.values) for subject in subjects}
+
+    if not measure.while_stable:
+        return pooled(measure, min_windows)
+    strengths = pooled(LINK_MEASURES["strength"], min_windows)
+    return {
+        who: np.where(np.isnan(strengths[who]), np.nan, values)
+        for who, values in pooled(measure, LEAST_STABLE).items()
+    }
 
 
 def subject_mean(

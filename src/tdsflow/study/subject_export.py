@@ -1,7 +1,7 @@
 """One row for each subject, for R and SPSS, and a dictionary of its columns."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -10,15 +10,17 @@ import pandas as pd
 import xarray as xr
 
 from tdsflow.core.arrays import Array, mean_of_valid
-from tdsflow.inference.pooling import Load, by_subject, shared_axes
+from tdsflow.inference.pooling import loader, measure_by_subject, shared_axes
 from tdsflow.records.quality_tables import sleep_of_nights
 from tdsflow.records.record import Record
 from tdsflow.scoring.statistics import statistic
 from tdsflow.study.column_names import new_name, plain_name
-from tdsflow.timedelay.links import link_pairs, matrix_coordinates, upper
+from tdsflow.timedelay.link_measures import LINK_MEASURES, Measure, measures_of_any
+from tdsflow.timedelay.links import link_pairs, matrix_coordinates
 from tdsflow.timedelay.scopes import scopes
 
 MOST_LINKS = 1000  # in five stages, with room to spare in a spreadsheet's 16,384 columns
+MOST_LINKS_OF_OTHER_MEASURES = 36  # the paper's nine nodes; links.csv has them for any number
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -32,14 +34,14 @@ class Column(NamedTuple):
 
 
 def subject_tables(
-    records: Sequence[Record], load: Load, min_windows: int
+    records: Sequence[Record], nights: Mapping[str, xr.Dataset], min_windows: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The wide table and its dictionary. `load` gives a night's strengths and their verdicts."""
+    """The wide table and its dictionary. `nights` holds the matrices of each, by id."""
     used = [record for record in records if record.used]
     who = pd.Series([record.who for record in used])
     linked = [record for record in used if record.analysed]
     first = list(_identity(used, who))
-    measured = [*_sleep(used, who), *_strengths(linked, load, min_windows)]
+    measured = [*_sleep(used, who), *_measures(linked, nights, min_windows)]
     covariates = [
         _from_sheet(name, pd.Series([record.covariates[name] for record in used]), who)
         for name in used[0].covariates
@@ -99,34 +101,71 @@ def _sleep(records: Sequence[Record], who: pd.Series) -> Iterator[Column]:
         yield Column(str(name), f"{meaning}; mean over the nights that have it", unit, values)
 
 
-def _strengths(records: Sequence[Record], load: Load, min_windows: int) -> Iterator[Column]:
-    """A subject's nights are pooled as for the group's means."""
+def _measures(
+    records: Sequence[Record], nights: Mapping[str, xr.Dataset], min_windows: int
+) -> Iterator[Column]:
+    """A subject's nights are pooled as for the group's means. Strength comes first."""
     if not records:
         return
-    stages, nodes = shared_axes(records, load)
+    stages, nodes = shared_axes(records, loader(nights, LINK_MEASURES["strength"]))
     names = nodes["node"].values.tolist()
-    pooled = {
-        subject.who: upper(subject.mean.values)
-        for subject in by_subject(records, load, stages, names, min_windows)
-    }
-    subjects = pd.Index(list(pooled))
-    by_stage = dict(zip(stages, np.stack(list(pooled.values()), axis=1), strict=True))
-    sets = _sets_of_links(xr.Dataset(coords=matrix_coordinates(stages, nodes)))
+    axes = xr.Dataset(coords=matrix_coordinates(stages, nodes))
+    for measure in measures_of_any(nights.values()):
+        pooled = measure_by_subject(records, nights, measure, stages, names, min_windows)
+        subjects = pd.Index(list(pooled))
+        by_stage = {
+            stage: pd.DataFrame(links, subjects)
+            for stage, links in zip(stages, np.stack(list(pooled.values()), axis=1), strict=True)
+        }
+        yield from _of_sets(measure, by_stage, axes)
+        yield from _of_links(measure, by_stage, names)
+
+
+def _of_sets(
+    measure: Measure, by_stage: dict[str, pd.DataFrame], axes: xr.Dataset
+) -> Iterator[Column]:
+    """Means over sets of links. `by_stage` has tables of subjects by links."""
+    sets = _sets_of_links(axes)
+    towards = np.ones(len(sets["network"]))
+    if measure.directed:  # only a pair of different systems gives its links one direction
+        first, second = axes["system"].values[link_pairs(axes.sizes["source"])].T
+        between = {
+            f"{min(a, b)} – {max(a, b)}" for a, b in zip(first, second, strict=True) if a != b
+        }
+        sets = {label: mask for label, mask in sets.items() if label in between}
+        towards = np.where(first > second, -1, 1)
+    is_strength = measure.name == "strength"
     for stage, links in by_stage.items():
-        counts = pd.Series(np.isfinite(links).sum(axis=1), subjects, "Int64")
-        yield Column(f"n_links {stage}", f"links with a strength, stage {stage}", "count", counts)
+        if is_strength:
+            meaning = f"links with a strength, stage {stage}"
+            yield Column(f"n_links {stage}", meaning, "count", links.count(axis=1).astype("Int64"))
+        values = links.to_numpy() * towards
         for label, mask in sets.items():
-            means = pd.Series(mean_of_valid(links[:, mask]), subjects)
-            meaning = f"mean strength of the links: {label}, stage {stage}"
-            yield Column(f"tds {stage} {label}", meaning, "%", means)
-    pairs = link_pairs(len(names))
-    if len(pairs) > MOST_LINKS:
+            means = pd.Series(mean_of_valid(values[:, mask]), links.index)
+            name = f"{'tds' if is_strength else measure.name} {stage} {label}"
+            meaning = f"mean {_words(measure)} of the links: {label}, stage {stage}"
+            yield Column(name, meaning, measure.unit, means)
+
+
+def _of_links(
+    measure: Measure, by_stage: dict[str, pd.DataFrame], nodes: list[str]
+) -> Iterator[Column]:
+    pairs = link_pairs(len(nodes))
+    is_strength = measure.name == "strength"
+    if len(pairs) > (MOST_LINKS if is_strength else MOST_LINKS_OF_OTHER_MEASURES):
         return
     for stage, links in by_stage.items():
-        for (source, target), values in zip(pairs, links.T, strict=True):
-            label = f"{names[source]} – {names[target]}"
-            meaning = f"strength of the link {label}, stage {stage}"
-            yield Column(f"link {stage} {label}", meaning, "%", pd.Series(values, subjects))
+        for (source, target), values in zip(pairs, links.to_numpy().T, strict=True):
+            label = f"{nodes[source]} – {nodes[target]}"
+            name = f"{'' if is_strength else measure.name} link {stage} {label}".strip()
+            meaning = f"{_words(measure)} of the link {label}, stage {stage}"
+            yield Column(name, meaning, measure.unit, pd.Series(values, links.index))
+
+
+def _words(measure: Measure) -> str:
+    if measure.directed:
+        return f"{measure.name} (positive if the first leads)"
+    return measure.words.removeprefix("link ").removeprefix("mean ")
 
 
 def _sets_of_links(axes: xr.Dataset) -> dict[str, Array]:

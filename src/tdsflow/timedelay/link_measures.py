@@ -1,5 +1,6 @@
 """The measures of a link: each is one number for a night or subject, a stage and a link."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from tdsflow.errors import InputError
@@ -67,3 +68,9 @@ def measures_in(result: "xr.Dataset") -> dict[str, "xr.DataArray"]:
         found["chance"] = result["null_mean"]
         found["excess"] = result["strength"] - result["null_mean"]
     return {name: found[name] for name in LINK_MEASURES if name in found}
+
+
+def measures_of_any(results: Iterable["xr.Dataset"]) -> list[Measure]:
+    """The measures that at least one of the results holds."""
+    names = {name for result in results for name in measures_in(result)}
+    return [measure for measure in LINK_MEASURES.values() if measure.name in names]

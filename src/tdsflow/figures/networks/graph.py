@@ -32,7 +32,7 @@ def _label_size(n_nodes: int) -> float:
     return float(np.clip(300 / n_nodes, 4, 9))
 
 
-def _places(n_nodes: int) -> Array:
+def node_places(n_nodes: int) -> Array:
     """Clockwise from the top of the unit circle."""
     angles = np.pi / 2 - 2 * np.pi * np.arange(n_nodes) / n_nodes
     return np.column_stack([np.cos(angles), np.sin(angles)])
@@ -51,7 +51,7 @@ def graph_grid(
 
 def _name_nodes(axis: Axes, nodes: Sequence[str]) -> None:
     """Many names point away from the centre; a few lie level."""
-    for node, (x, y) in zip(nodes, _places(len(nodes)), strict=True):
+    for node, (x, y) in zip(nodes, node_places(len(nodes)), strict=True):
         name = axis.text(_LABEL_RADIUS * x, _LABEL_RADIUS * y, plain(node))
         name.set(fontsize=_label_size(len(nodes)), ha="left" if x >= 0 else "right", va="center")
         if len(nodes) > FEW_NODES:
@@ -76,7 +76,7 @@ def draw_graph(
     Links between nodes of one sensor lie on a pale band.
     """
     nodes = result["source"].values.tolist()
-    places = _places(len(nodes))
+    places = node_places(len(nodes))
     links = np.argwhere(np.triu(drawn, 1))
     links = links[np.argsort(weights[tuple(links.T)])]
     values = weights[tuple(links.T)]

@@ -1,5 +1,7 @@
 """The signed-rank test of paired changes, and Holm's correction."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from tdsflow.core.arrays import Array
@@ -7,8 +9,8 @@ from tdsflow.core.arrays import Array
 _MOST_EXACT = 100  # subjects
 
 
-def signed_rank_p(changes: Array) -> float:
-    """Wilcoxon's two-sided p without the zeros; NaN for under two changes.
+def signed_rank_p(changes: Array, only_above: bool = False) -> float:
+    """Wilcoxon's p without the zeros, two-sided unless `only_above`; NaN for under two changes.
 
     Counts of links have many ties and zeros. SciPy then turns to the normal approximation from 14
     subjects on, and gives p < 0.05 if four of them rise by one and the others stay.
@@ -19,18 +21,27 @@ def signed_rank_p(changes: Array) -> float:
     if len(moved) > _MOST_EXACT:
         from scipy.stats import wilcoxon  # slow to import
 
-        return float(wilcoxon(moved).pvalue)
+        return float(wilcoxon(moved, alternative="greater" if only_above else "two-sided").pvalue)
     sizes = np.abs(moved)
     in_order = np.sort(sizes)
     # Equal sizes share the mean of their ranks. That can be a half, so all ranks are doubled.
     ranks = in_order.searchsorted(sizes, "left") + in_order.searchsorted(sizes, "right") + 1
-    # The chance of each sum of the positive ranks, if every sign is the toss of a coin.
-    chances = np.zeros(ranks.sum() + 1)
+    chances = _chances_of_sums(tuple(np.sort(ranks).tolist()))
+    above, below = ranks[moved > 0].sum(), ranks[moved < 0].sum()
+    if only_above:
+        return min(1.0, float(chances[: below + 1].sum()))
+    return min(1.0, 2 * float(chances[: min(above, below) + 1].sum()))
+
+
+@lru_cache(maxsize=256)  # the links of a group mostly have the same ranks
+def _chances_of_sums(ranks: tuple[int, ...]) -> Array:
+    """The chance of each sum of the positive ranks, if every sign is the toss of a coin."""
+    chances = np.zeros(sum(ranks) + 1)
     chances[0] = 1
     for rank in ranks:
-        chances = (chances + np.roll(chances, rank)) / 2
-    smaller = min(ranks[moved > 0].sum(), ranks[moved < 0].sum())
-    return min(1.0, 2 * float(chances[: smaller + 1].sum()))
+        chances[rank:] += chances[:-rank].copy()
+        chances /= 2
+    return chances
 
 
 def holm(p: Array) -> Array:

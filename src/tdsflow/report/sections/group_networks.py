@@ -15,11 +15,24 @@ from tdsflow.report.explorer_data import of_cohort
 from tdsflow.report.html import Html, element, folded, joined, paragraph
 from tdsflow.report.link_wording import worded_links
 from tdsflow.report.page import sibling
-from tdsflow.report.prose import p_value
+from tdsflow.report.prose import counted, p_value
 from tdsflow.report.results import Results
 from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import scopes
+
+_MOST_LEADERS = 10
+_LEADERS = (
+    "An arrow runs from the node that leads to the one that follows. It is drawn if, over the "
+    "subjects, the link is above chance and its delay differs from zero (signed-rank tests, "
+    "corrected over the links of a stage), and the median delay lies beyond lag zero. Leading is "
+    "not causing: both nodes may follow a third."
+)
+_DELAYS = (
+    "The share of windows that are stable at each delay, as a mean over subjects. One peak is one "
+    "way of coupling, and a flat spread is chance. Links with a leader come first, then the "
+    "strongest between systems. Longer delays are in figures/delays.csv."
+)
 
 
 def explore(results: Results) -> Html:
@@ -56,7 +69,8 @@ def groups(results: Results) -> Html:
         ]
         title = f"Figures of the group “{name}”"
         strongest = folded("Its strongest links", _strongest(results, name))
-        parts.append(folded(title, *figures, strongest, shown=number == 0))
+        leading = _who_leads(results, number, name)
+        parts.append(folded(title, *figures, strongest, leading, shown=number == 0))
     text = (
         "The folder figures/ has the stage profiles, networks of systems, matrices and scalp maps "
         "as vector files for a paper, each with its numbers as CSV."
@@ -87,6 +101,7 @@ def _means(group: xr.Dataset, threshold: float) -> pd.DataFrame:
 
 def _strongest(results: Results, name: str) -> Html:
     links = results.read("group_links.csv").dropna(subset="strength")
+    links = links.drop(columns=["delay", "sign", "leader"], errors="ignore")
     top = links[links["group"] == name].sort_values("strength", ascending=False, kind="stable")
     top = top.groupby([key for key in ("stage", "scope") if key in top]).head(2).sort_index()
     caption = (
@@ -94,6 +109,41 @@ def _strongest(results: Results, name: str) -> Html:
         "subjects (given for three or more). All links are in group_links.csv."
     )
     return results.table(worded_links(top), caption)
+
+
+def _who_leads(results: Results, number: int, name: str) -> Html:
+    """Nothing for results that have no delays, as those of earlier releases."""
+    links = results.read("group_links.csv")
+    parts = []
+    count = 0
+    if "leader" in links:
+        led = links[(links["group"] == name) & links["leader"].notna()]
+        count = len(led.drop_duplicates(["source", "target"]))
+        if count:
+            parts.append(results.picture(f"figures/leaders_{number}.png", _LEADERS))
+            parts.append(_leaders_table(results, led))
+    if number == 0:
+        parts.append(results.picture("figures/delays.png", _DELAYS))
+    if not any(parts):
+        return Html("")
+    found = f"a leader in {counted(count, 'link')}" if count else "no leader is named"
+    return folded(f"Delays and signs: {found}", *parts)
+
+
+def _leaders_table(results: Results, led: pd.DataFrame) -> Html:
+    top = led.nlargest(_MOST_LEADERS, "excess").sort_index()
+    shown = {
+        "Stage": top["stage"].map(stage_words),
+        "Leads": top["leader"],
+        "Follows": top["target"].where(top["delay"] > 0, top["source"]),
+        "By (s)": top["delay"].abs(),
+        "Mean sign": top["sign"],
+        "Subjects with a delay": top["n_subjects_delay"],
+        "q of the delay": top["q_delay"].map(p_value),
+        "Excess over chance (points)": top["excess"],
+    }
+    caption = "The links with a leader that are furthest above chance. All are in group_links.csv."
+    return results.table(pd.DataFrame(shown), caption)
 
 
 def stage_tests(results: Results) -> Html:

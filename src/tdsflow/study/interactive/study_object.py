@@ -73,11 +73,15 @@ class Study:
             return joined_links(link_tables(nights), nights.records)
 
     def group_means(self) -> xr.Dataset:
-        """The Dataset of `group.nc`, which `plot_matrix` and `plot_graph` take."""
-        from tdsflow.study.pooled.group_results import group_means
+        """The Dataset of `group.nc`, which `plot_matrix` and `plot_graph` take.
+
+        A recomputed study tests its links anew for `chance` and `excess`.
+        """
+        from tdsflow.study.pooled.group_results import group_measures
 
         with self._reading(pooled=True) as (snapshot, nights):
-            return group_means(nights, nights.least_windows(snapshot.config.cohort.min_windows))
+            least = nights.least_windows(snapshot.config.cohort.min_windows)
+            return group_measures(nights, least, snapshot.config.significance.alpha)
 
     def compare_stages(self) -> pd.DataFrame:
         """The table of `stage_tests.csv`: paired tests between stages, in each group."""

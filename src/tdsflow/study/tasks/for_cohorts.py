@@ -33,6 +33,7 @@ def group(plan: Plan, job: Job) -> Task:
         "cohort.pool_groups",
         threshold=plan.config.figures.threshold,
         min_windows=plan.config.least_windows,
+        alpha=plan.config.significance.alpha,
         formats=formats(plan),
     )
 

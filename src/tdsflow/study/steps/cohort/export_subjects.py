@@ -2,23 +2,18 @@
 
 from pathlib import Path
 
-import xarray as xr
-
 from tdsflow.core.files import write_csv
 from tdsflow.records.record import read_records
-from tdsflow.study.analysed import with_descriptors
+from tdsflow.study.analysed import Analysed
+from tdsflow.study.pooled.cohort_links import measured_nights
 from tdsflow.study.subject_export import subject_tables
 
 
 def run(folder: Path, min_windows: int) -> None:
     """Write subjects.csv and subjects_columns.csv."""
-    nights = with_descriptors(folder)
-
-    def load(key: str) -> tuple[xr.DataArray, xr.DataArray]:
-        night = nights.read("strength", key)
-        return night["strength"], night["n_windows"]
-
-    table, dictionary = subject_tables(read_records(folder), load, min_windows)
+    records = read_records(folder)
+    nights = measured_nights(Analysed(folder, [record for record in records if record.analysed]))
+    table, dictionary = subject_tables(records, nights, min_windows)
     write_csv(table, folder / "subjects.csv")
     if (table["data"] == "simulated").any():
         dictionary = dictionary.assign(data="simulated")
