@@ -1,6 +1,7 @@
 """p and q of `link_significance`, and the cohort's own threshold."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 import xarray as xr
@@ -82,6 +83,17 @@ def _threshold(kind: str, rng: np.random.Generator) -> Row:
     return Row("cohort's threshold", kind, len(above), 100 * above.mean(), "", above.mean() <= 0.08)
 
 
+def prepared_rows() -> Iterator[Row]:
+    """With `prewhiten` and with `bridge_bursts`, in six nights."""
+    rng, real = np.random.default_rng(1), scenes.real_stages()[:6]
+    for option in ("prewhiten", "bridge_bursts"):
+        for kind in ("drift", "a rhythm"):
+            nights = ((scenes.night(kind, stages, _NODES, rng), stages) for stages in real)
+            yield from _rows(kind, nights, **{option: True})
+        nights_apart = islice(_real_nodes(rng), len(real))
+        yield from _rows("real nodes from different nights", nights_apart, **{option: True})
+
+
 def rows() -> Iterator[Row]:
     """Simulated nodes under the real hypnograms, unless the row says otherwise."""
     rng, real = np.random.default_rng(0), scenes.real_stages()
@@ -100,3 +112,4 @@ def rows() -> Iterator[Row]:
         yield from _rows("a rhythm", nights("a rhythm", real[:6]), null=null, n_surrogates=99)
     for kind in ("drift", "a rhythm in light sleep alone"):
         yield _threshold(kind, rng)
+    yield from prepared_rows()

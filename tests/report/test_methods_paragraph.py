@@ -172,3 +172,14 @@ def test_only_contrasts_that_were_tested_are_described(tmp_path):
     assert "Freedman D" in said
     assert "bmi" not in said
     assert "Zalesky" not in said
+
+
+@pytest.mark.parametrize("chosen", [True, False])
+def test_the_placement_of_rates_and_the_preparation_of_series_are_told(tmp_path, chosen):
+    options = dict.fromkeys(("centre_features", "prewhiten", "bridge_bursts"), chosen)
+    features = tdsflow.extract_features(None, beats=list(range(400)), **options)
+    write_artefact(features, tmp_path / "features.nc")
+    used = Parameters(**options).used_by("features", "delays", "stability")
+    said = text([night(facts={"parameters": used})], tmp_path)
+    assert f"placed at the {'middle' if chosen else 'end'} of its interval" in said
+    assert ("prewhitened" in said) == ("were bridged" in said) == chosen

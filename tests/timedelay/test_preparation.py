@@ -6,7 +6,10 @@ from scipy.signal import filtfilt, lfilter
 
 import tdsflow
 from tdsflow.parameters import Parameters
-from tdsflow.timedelay.delays import series_of
+from tdsflow.significance.cohort_threshold import cohort_threshold
+from tdsflow.timedelay.delays import compute_delays, series_of
+from tdsflow.timedelay.stability import compute_stability
+from tdsflow.validation.sweep import sweep
 
 OPTIONS = [{"prewhiten": True}, {"bridge_bursts": True}, {"prewhiten": True, "bridge_bursts": True}]
 
@@ -120,3 +123,29 @@ def test_surrogates_and_the_estimator_rest_on_the_prepared_series(options):
         np.testing.assert_array_equal(result[name], by_hand[name])
     estimate = tdsflow.estimate_coupling(values, "tds", **options)["value"].values[0, 0, 1]
     assert estimate == result["strength"].values[0, 0, 1] != strength(values)
+
+
+@pytest.mark.parametrize("options", OPTIONS[:2])
+def test_the_sweep_and_the_cohorts_threshold_rest_on_the_prepared_series(options):
+    rng = np.random.default_rng(8)
+    nights = [np.vstack([aroused(rng, 3600), coupled(rng, 3600, 0.9)]) for _ in range(3)]
+
+    def threshold(series, parameters):
+        features = [tdsflow.load_features(own) for own in series]
+        stability = [
+            compute_stability(compute_delays(own, parameters), None, parameters) for own in features
+        ]
+        return cohort_threshold("abc", lambda i: (features[i], stability[i]), parameters, 0)[
+            "null_count"
+        ]
+
+    found = threshold(nights, Parameters(**options))
+    assert found.equals(threshold([prepared(own, **options) for own in nights], Parameters()))
+    assert not found.equals(threshold(nights, Parameters()))
+
+    choices = {name: [False, True] for name in options}
+    swept = sweep(tdsflow.load_features(nights[0]), None, Parameters(), choices)["strength"]
+    assert swept.values[:, 0, 0, 1].tolist() == [
+        strength(nights[0]),
+        strength(nights[0], **options),
+    ]
