@@ -39,3 +39,11 @@ def mean_of_valid(values: Array, axis: int = -1) -> Array:
     count = (~np.isnan(values)).sum(axis)
     total = np.nansum(values, axis, dtype=float)
     return np.asarray(np.divide(total, count, out=np.full(count.shape, np.nan), where=count > 0))
+
+
+def bridged(series: Array) -> Array:
+    """With a straight line across each gap."""
+    times = np.flatnonzero(np.isfinite(series))
+    if len(times) in (0, len(series)):
+        return series
+    return np.asarray(np.interp(np.arange(len(series)), times, series[times]))

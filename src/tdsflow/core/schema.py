@@ -4,7 +4,7 @@ import ast
 import inspect
 from collections.abc import Collection
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BaseModel,
@@ -18,6 +18,10 @@ from pydantic import (
 from tdsflow.errors import InputError, suggest
 
 Texts = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+Given = Annotated[  # the nodes to condition on
+    Literal["all"] | list[str],
+    BeforeValidator(lambda v: [v] if isinstance(v, str) and v != "all" else v),
+]
 
 # The names that the paper, TDSpy and the MATLAB code before it have for our parameters.
 TDSPY_NAMES = {

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from tdsflow.core.arrays import Array
+from tdsflow.core.arrays import Array, bridged
+from tdsflow.core.schema import Given
 from tdsflow.coupling.declaration import Link, Task
 from tdsflow.coupling.estimators.information import Transfer
 from tdsflow.coupling.estimators.regression import unexplained
-from tdsflow.coupling.estimators.time_domain import Given, Granger
+from tdsflow.coupling.estimators.time_domain import Granger
 from tdsflow.coupling.pairs import past, varies
 
 _LEAST_LAGS = 10  # samples
@@ -31,7 +32,7 @@ def undriven(task: Task, link: Link, stages: Array) -> Array:
     target = task.sources[link[1]]
     lags = _lags(task)
     # The first samples of the night, and those after a gap, need some past too.
-    padded = np.pad([_bridged(series) for series in task.sources], ((0, 0), (lags, 0)), "edge")
+    padded = np.pad([bridged(series) for series in task.sources], ((0, 0), (lags, 0)), "edge")
     residual = np.full(len(target), np.nan)
     for stage in np.unique(stages):
         member = stages == stage
@@ -65,11 +66,3 @@ def _lags(task: Task) -> int:
 
 def _valid(series: Array) -> Array:
     return np.asarray(series[np.isfinite(series)])
-
-
-def _bridged(series: Array) -> Array:
-    """With a straight line across each gap."""
-    times = np.flatnonzero(np.isfinite(series))
-    if len(times) in (0, len(series)):
-        return series
-    return np.asarray(np.interp(np.arange(len(series)), times, series[times]))

@@ -61,14 +61,17 @@ def chance_of_links(
     draws: Draws,
     null: str,
     threads: int | None,
+    pairs: Array | None = None,
 ) -> Chance:
-    """Test the verdicts `stable` of the nodes `values`.
+    """Test the verdicts `stable` of the nodes `values`, between all of them or those `pairs`.
 
     `phase` and `aaft` suppose a linear process, which a rhythm cut into bouts is not. Their p is
     therefore never less than that of `shift`.
     """
     observed, counts = percent_stable(stable, staging.members)
-    tally = tally_shifts(values, windows, staging, stable, parameters, threads)
+    if pairs is None:
+        pairs = link_pairs(len(values))
+    tally = tally_shifts(values, pairs, windows, staging, stable, parameters, threads)
     least = parameters.least_verdicts
     parted = np.array([tally.parted(stage) for stage in staging.stages])
     testable = (counts >= least) & (parted >= parameters.stability_window)
@@ -78,7 +81,7 @@ def chance_of_links(
 
     drawn = None
     if null != "shift":
-        drawn = _of_new_series(values, windows, staging, parameters, draws, null, threads)
+        drawn = _of_new_series(values, pairs, windows, staging, parameters, draws, null, threads)
     size = 1 + _VALUES_AT_ONCE // draws.n_surrogates
     for index, stage in enumerate(staging.stages):
         if not testable[index].any():
@@ -116,6 +119,7 @@ def check_null_size(n_surrogates: int, n_stages: int, n_links: int) -> None:
 
 def _of_new_series(
     values: Array,
+    pairs: Array,
     windows: Windows,
     staging: Staging,
     parameters: Parameters,
@@ -124,11 +128,9 @@ def _of_new_series(
     threads: int | None,
 ) -> Array:
     """Strength by surrogate, stage and link, over the very windows of the real analysis."""
-    owner = np.searchsorted(windows.starts, np.arange(values.shape[1]), "right") - 1
-    stages = np.unique(staging.labels, return_inverse=True)[1][owner]
-    movable = _movable(values, windows)
+    _, stages = sample_labels(staging, windows, values.shape[1])
+    movable = live_samples(values, windows)  # so that the same windows get verdicts
     surrogates = Surrogates(values, movable, stages, null, 2 * windows.length, draws.seed)
-    pairs = link_pairs(len(values))
     members = staging.members
     check_null_size(draws.n_surrogates, len(members), len(pairs))
 
@@ -139,10 +141,17 @@ def _of_new_series(
     return np.array(map_threads(strengths, range(draws.n_surrogates), threads, "surrogates"))
 
 
-def _movable(values: Array, windows: Windows) -> Array:
-    """Missing samples and flat windows stay put, so that the same windows get verdicts."""
-    movable = np.isfinite(values)
-    for row, series in zip(movable, values, strict=True):
+def sample_labels(staging: Staging, windows: Windows, n_samples: int) -> tuple[Array, Array]:
+    """The windows' distinct labels, and for each sample the index of its latest window's."""
+    owner = np.searchsorted(windows.starts, np.arange(n_samples), "right") - 1
+    labels, codes = np.unique(staging.labels, return_inverse=True)
+    return labels, codes[owner]
+
+
+def live_samples(values: Array, windows: Windows) -> Array:
+    """The samples that are neither missing nor in a flat window."""
+    live = np.isfinite(values)
+    for row, series in zip(live, values, strict=True):
         for start in windows.starts[windows.flat(series)]:
             row[start : start + windows.length] = False
-    return movable
+    return live

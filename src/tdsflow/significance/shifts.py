@@ -18,7 +18,6 @@ from tdsflow.parameters import Parameters
 from tdsflow.scoring.staging import Staging, counts_for
 from tdsflow.significance.crossing import Crossing, margin_of, rotations, stage_spans
 from tdsflow.significance.widening import neighbour_counts, persistence, widening
-from tdsflow.timedelay.links import link_pairs
 from tdsflow.timedelay.simd import compiled
 from tdsflow.timedelay.windows import Windows
 
@@ -70,6 +69,7 @@ def _strength(counts: Array) -> Array:
 
 def tally_shifts(
     values: Array,
+    pairs: Array,
     windows: Windows,
     staging: Staging,
     stable: Array,
@@ -79,7 +79,6 @@ def tally_shifts(
     """Judge every link under every rotation. `stable` holds the true verdicts."""
     labels, codes = np.unique(staging.labels, return_inverse=True)
     contexts = _contexts(codes, parameters)
-    pairs = link_pairs(len(values))
     counts = np.zeros((len(labels) * _PARTS * _ROTATIONS * 2, 2, len(pairs)), np.int32)
     factors = {stage: np.ones(len(pairs)) for stage in staging.stages}
     for links, usable in _alike_in_gaps(stable, pairs, codes):

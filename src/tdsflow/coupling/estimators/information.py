@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from tdsflow.core.arrays import Array, ordinal_patterns
+from tdsflow.core.schema import Given
 from tdsflow.coupling.estimators.neighbours import information
-from tdsflow.coupling.estimators.time_domain import Given
 from tdsflow.coupling.pairs import (
     UNDEFINED,
     Estimate,

@@ -1,13 +1,14 @@
 """Correlations of features, and Granger causality."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, cast
+from typing import cast
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from pydantic import BeforeValidator, Field, NonNegativeFloat
+from pydantic import Field, NonNegativeFloat
 
 from tdsflow.core.arrays import Array
+from tdsflow.core.schema import Given
 from tdsflow.coupling.declaration import Spans, Task
 from tdsflow.coupling.estimators.regression import precision, unexplained
 from tdsflow.coupling.pairs import (
@@ -25,10 +26,6 @@ from tdsflow.coupling.pairs import (
     varies,
 )
 
-Given = Annotated[
-    Literal["all"] | list[str],
-    BeforeValidator(lambda v: [v] if isinstance(v, str) and v != "all" else v),
-]
 _EXPLAINED = 1e-14  # a residual with less than this share of the variance is rounding
 _PREDICTED = 1e-22  # the same for a prediction from the past, which in a smooth series is very good
 
