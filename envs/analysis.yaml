@@ -53,6 +53,7 @@ dependencies:
       - scipy==1.17.1
       - soundfile==0.14.0
       - tdspy==1.0.1
+      - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0
       - typing-inspection==0.4.5

@@ -2,8 +2,9 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 from tdsflow.errors import InputError
@@ -41,6 +42,15 @@ def _gathered(results: Iterable[R], label: str, count: int) -> list[R]:
     from tqdm import tqdm  # which a job need not import
 
     return list(tqdm(results, label, count, leave=False, delay=3, mininterval=1))
+
+
+@contextmanager
+def serial_algebra() -> Iterator[None]:
+    """Keep BLAS to one thread. Its own would ignore `threads`, and spin between small products."""
+    from threadpoolctl import threadpool_limits  # which most jobs need not import
+
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 def split(count: int, threads: int | None, multiple: int = 1) -> list[tuple[int, int]]:

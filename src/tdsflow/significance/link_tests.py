@@ -1,17 +1,19 @@
 """A surrogate test of every link in every stage."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
 
 from tdsflow.core.arrays import Array
 from tdsflow.core.provenance import described, provenance, source_name
+from tdsflow.core.schema import Closed, Given
 from tdsflow.errors import lookup, warn
 from tdsflow.features.finished import FeaturesLike
 from tdsflow.parameters import Parameters
 from tdsflow.scoring.hypnogram import Hypnogram
 from tdsflow.significance.chance import chance_of_links, histogram_variables
+from tdsflow.significance.direct_links import removed_nodes, with_direct_links
 from tdsflow.significance.pvalues import Draws, q_values, too_few_surrogates
 from tdsflow.significance.surrogates import NULLS
 from tdsflow.significance.uncertainty import strength_interval
@@ -22,6 +24,10 @@ from tdsflow.timedelay.stability import compute_stability
 from tdsflow.timedelay.strength import compute_strength, staging_of
 
 
+class _Conditions(Closed):
+    given: Given
+
+
 def link_significance(
     features: FeaturesLike,
     hypnogram: Hypnogram | None = None,
@@ -29,6 +35,7 @@ def link_significance(
     n_surrogates: int = 1000,
     seed: int = 0,
     null: str = "shift",
+    given: str | Sequence[str] | None = None,
     preset: str = "robust",
     rate: float | None = None,
     threads: int | None = None,
@@ -42,19 +49,25 @@ def link_significance(
         seed: The same seed gives the same result at any number of threads.
         null: `shift` takes the target from like stretches elsewhere in the night. `phase` and
             `aaft` also randomise its phases within each stage, and give the larger p.
+        given: `all`, or names of nodes. Each link is then tested a second time, without what those
+            nodes explain of its ends. `all` spares the nodes that share a sensor with either end.
 
     Returns:
         By stage, source and target: `p`, `q` (Benjamini-Hochberg within the stage), `strength`
         with its 95 % interval `strength_low` to `strength_high`, `n_windows`, `typical_delay`
         (positive if the source leads), `sign`, the `chance` level (also named `null_mean`), the
-        `excess` over it, and `null_95`. A link with too few verdicts
-        has NaN, and its stage is named in a warning.
+        `excess` over it, and `null_95`. A link with too few verdicts has NaN, and its stage is
+        named in a warning. With `given` there are also `p_direct` (the larger p of both tests),
+        `q_direct`, `strength_direct` (what remains), `n_given` (how many nodes were removed from
+        the link) and, by stage and source, `was_given`.
     """
+    conditions = _Conditions.parse({"given": [] if given is None else given}, "parameters")
     features, parameters = prepare(features, preset, rate, options)
     delays = compute_delays(features, parameters, threads)
     stability = compute_stability(delays, hypnogram, parameters, threads)
     draws = Draws.parse({"n_surrogates": n_surrogates, "seed": seed}, "parameters")
-    return compute_significance(features, delays, stability, parameters, draws, null, threads)
+    earlier = features, delays, stability
+    return compute_significance(*earlier, parameters, draws, null, threads, conditions.given)
 
 
 def compute_significance(
@@ -65,6 +78,7 @@ def compute_significance(
     draws: Draws,
     null: str,
     threads: int | None,
+    given: Given | None = None,
 ) -> xr.Dataset:
     """`link_significance`, from the results of the earlier stages."""
     lookup(NULLS, null, "null")
@@ -73,6 +87,7 @@ def compute_significance(
     stable = stability["stable"].values
     source = source_name(features)
     values, windows = series_of(features, parameters)
+    removed = removed_nodes(features, given, windows) if given else None
     chance = chance_of_links(values, windows, staging, stable, parameters, draws, null, threads)
     q = q_values(chance.p)
 
@@ -103,6 +118,10 @@ def compute_significance(
     ]
     notes += too_few_surrogates(chance.p, q, draws.n_surrogates, source)
     settings = draws.model_dump() | {"null": null}
+    if removed is not None:
+        test = parameters, draws, null, threads
+        result = with_direct_links(result, removed, values, windows, staging, stable, *test)
+        settings["given"] = given
     return result.assign_attrs(provenance([result], parameters=settings, warnings=notes))
 
 
