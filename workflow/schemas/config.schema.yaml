@@ -880,6 +880,16 @@ $defs:
         exclusiveMinimum: 0
         title: Alpha
         type: number
+      given:
+        anyOf:
+        - const: all
+          type: string
+        - items:
+            type: string
+          type: array
+        default: []
+        description: '`all`, or nodes: test each link again without their influence, which gives `p_direct`.'
+        title: Given
     title: Significance
     type: object
 additionalProperties: false
@@ -952,6 +962,7 @@ properties:
       surrogates: 1000
       method: shift
       alpha: 0.05
+      given: []
   demo:
     $ref: '#/$defs/Demo'
     default:

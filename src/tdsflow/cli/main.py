@@ -77,6 +77,12 @@ def main(context: click.Context) -> None:
 @click.option(
     "--null", default="shift", show_default=True, help="Surrogates: shift, phase or aaft."
 )
+@click.option(
+    "--given",
+    multiple=True,
+    metavar="NODE",
+    help="Also test each link without this node's influence. Repeat it, or write 'all'.",
+)
 @click.option("--seed", default=0, show_default=True, help="For the surrogates.")
 @click.option("--threads", type=click.IntRange(1), help="By default all cores.")
 def run(**options: Any) -> None:

@@ -34,6 +34,7 @@ def run_recording(
     threshold: float,
     surrogates: int,
     null: str,
+    given: tuple[str, ...],
     seed: int,
     threads: int | None,
     **files: object,
@@ -43,10 +44,12 @@ def run_recording(
     parameters = resolve(preset, dict(map(_setting, settings)))
     Draws.parse({"n_surrogates": surrogates or 1, "seed": seed}, "parameters")
     lookup(NULLS, null, "null")
+    if given and not surrogates:
+        raise InputError("--given", "it needs surrogates", "Add, for example, --surrogates 1000")
     if preset.lower() == "bashan":
         warn("parameters", BASHAN_CAVEAT.rstrip("."))
-    given = (source.recording, source.hypnogram, source.events, source.beats, source.montage)
-    inputs = [file for path in given if path for file in files_read(Path(path))]
+    named = (source.recording, source.hypnogram, source.events, source.beats, source.montage)
+    inputs = [file for path in named if path for file in files_read(Path(path))]
     certain = ("features.nc", "links.csv" if source.recording else "descriptors.csv")
     check_inputs_stay((out / name for name in certain), inputs)  # and the others at the end
     with already_warned():
@@ -57,6 +60,7 @@ def run_recording(
         parameters=parameters,
         surrogates=surrogates,
         null=null,
+        given="all" if given == ("all",) else list(given),
         seed=seed,
         threshold=threshold,
     )

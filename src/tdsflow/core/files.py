@@ -44,6 +44,7 @@ _ADDED_BESIDE = {
         "n_subjects_excess", "p_excess", "q_excess", "n_subjects_delay", "p_delay", "q_delay",
         "leader",
     ),
+    "p_direct": ("p_direct", "q_direct", "strength_direct", "n_given"),
     "component": ("measure", "unit"),
 }  # fmt: skip
 

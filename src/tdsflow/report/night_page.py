@@ -16,7 +16,7 @@ from tdsflow.report.html import Html, bullets, element, folded, joined, paragrap
 from tdsflow.report.link_wording import worded_links
 from tdsflow.report.prose import counted, listed
 from tdsflow.report.results import SIMULATED
-from tdsflow.report.sections import findings
+from tdsflow.report.sections import direct_summary, findings
 from tdsflow.report.sections.methods.methods_paragraph import methods_paragraph
 from tdsflow.report.sections.night_list import notes_of, sleep_headings
 from tdsflow.scoring.staging import ALL
@@ -73,6 +73,7 @@ def body(night: Shown) -> Html:
             element("h2", "Which links exceed chance"),
             *_tests(night),
             *night.pictures("graph_significant", "null"),
+            *direct_summary.of_night(night.links, night.alpha, record.simulated),
             element("h2", "Methods"),
             methods_paragraph([record], night.folder, night.threshold),
         ]

@@ -27,7 +27,22 @@ def without_nodes(artefact: xr.Dataset, nodes: Collection[str]) -> xr.Dataset:
     result = artefact.isel(masks)
     if "q" in result:
         result["q"] = result["q"].copy(data=to_matrix(q_values(upper(result["p"].values))))
+    if "p_direct" in result:
+        gone = artefact["was_given"].isel(source=~masks["source"])
+        result = _without_direct_tests(result, gone.any("source"))
     return result
+
+
+def _without_direct_tests(result: xr.Dataset, stages: xr.DataArray) -> xr.Dataset:
+    """In those `stages`, what remains of each link rests on a node that is no longer there."""
+    result = result.assign(
+        p_direct=result["p_direct"].where(~stages),
+        strength_direct=result["strength_direct"].where(~stages),
+        n_given=result["n_given"].where(~stages, 0),
+        was_given=result["was_given"].where(~stages, 0),
+    )
+    q = to_matrix(q_values(upper(result["p_direct"].values)))
+    return result.assign(q_direct=result["q_direct"].copy(data=q))
 
 
 def node_of_beats(features: xr.Dataset) -> str | None:

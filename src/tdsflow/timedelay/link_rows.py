@@ -10,6 +10,7 @@ from tdsflow.timedelay.links import MATRIX, matrix_rows, upper
 
 _VALUES = ("strength", "value", "weight")
 _BESIDE = ("n_windows", "p", "q")
+_AT_THE_END = ("n_stable", "p_direct", "q_direct", "strength_direct", "n_given")
 
 
 def link_table(result: ResultLike) -> pd.DataFrame:
@@ -44,8 +45,7 @@ def link_table(result: ResultLike) -> pd.DataFrame:
 def with_measures(table: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
     """The `matrix_rows` of a result, with a column for each of its measures that they lack."""
     added = {name: own for name, own in measures_in(result).items() if name not in table}
-    if "n_stable" in result:
-        added["n_stable"] = result["n_stable"]
+    added |= {name: result[name] for name in _AT_THE_END if name in result}
     directed = len(table) > upper(result["strength"].values).size
     rows = matrix_rows(result.assign(added), list(added), directed)
     return table.assign(**{name: rows[name] for name in added})

@@ -12,7 +12,7 @@ from tdsflow.report.html import Html, bullets, element, joined, paragraph
 from tdsflow.report.link_wording import link_to
 from tdsflow.report.prose import counted, listed, p_value
 from tdsflow.report.results import Results
-from tdsflow.report.sections import contrast_results
+from tdsflow.report.sections import contrast_results, direct_summary
 from tdsflow.scoring.staging import ALL
 from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.timedelay.enough import countable
@@ -37,6 +37,7 @@ def of_cohort(results: Results) -> Html:
         for scope, own in links.groupby("scope")
     ]
     sentences += [_strongest(links), _lag_zero(links), _tested(results)]
+    sentences.append(direct_summary.of_cohort(results))
     sentences += contrast_results.findings(results)
     return _shown(sentences, results.simulated)
 

@@ -47,3 +47,6 @@ def check_names(config: Config) -> None:
     if network.is_tested and not config.significance.surrogates:
         cause = "the threshold significance needs surrogates"
         raise InputError(CONFIG_FILE, cause, "Set significance.surrogates above 0")
+    if config.significance.given and not config.significance.surrogates:
+        cause = "significance.given needs surrogates"
+        raise InputError(CONFIG_FILE, cause, "Set significance.surrogates above 0")

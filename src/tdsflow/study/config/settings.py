@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from tdsflow.core.schema import Closed, Texts
+from tdsflow.core.schema import Closed, Given, Texts
 from tdsflow.coupling.own import with_checksums
 from tdsflow.descriptors.stretches import DescriptorOptions
 from tdsflow.errors import InputError
@@ -45,6 +45,8 @@ class Significance(Closed):
     """The kind of surrogate."""
     alpha: float = Field(0.05, gt=0, lt=1)
     """Links with q below this are drawn as significant."""
+    given: Given = []
+    """`all`, or nodes: test each link again without their influence, which gives `p_direct`."""
 
 
 class Demo(Closed):

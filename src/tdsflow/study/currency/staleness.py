@@ -91,6 +91,8 @@ def _in_settings(member: Member, config: Config, record: Record) -> Iterator[str
     now["n_surrogates"] = config.significance.surrogates
     if config.significance.surrogates:
         now |= {"seed": config.seed, "null": config.significance.method}
+        now["given"] = config.significance.given or "none"
+        then.setdefault("given", "none")
     for name, value in now.items():
         if name in then and then[name] != value:
             yield f"{name} has changed from {then[name]} to {value}"

@@ -131,7 +131,8 @@ class _Night:
         used = self.record.parameters
         draws = Draws(n_surrogates=used["n_surrogates"], seed=used["seed"])
         earlier = self.features, self.delays, self.stability
-        return compute_significance(*earlier, self._new, draws, used["null"], self._threads)
+        null, given = used["null"], used.get("given")
+        return compute_significance(*earlier, self._new, draws, null, self._threads, given)
 
     def _hypnogram(self, stored: xr.Dataset) -> Hypnogram | None:
         if hypnogram := stored_hypnogram(stored):

@@ -70,6 +70,7 @@ def significance(plan: Plan, job: Job) -> Task:
         surrogates=plan.config.significance.surrogates,
         null=plan.config.significance.method,
         alpha=plan.config.significance.alpha,
+        given=plan.config.significance.given,
         seed=plan.config.seed,
     )
 

@@ -247,6 +247,8 @@ def of_links(record: Record) -> dict[str, str]:
         )
     if used.get("n_surrogates"):
         said["test"] = _test(used)
+    if used.get("given"):
+        said["direct"] = _direct_test(used)
     return said
 
 
@@ -300,4 +302,15 @@ def _test(used: Used) -> str:
         f"In each recording and stage, links were tested against {used['n_surrogates']:,} "
         f"{kinds.get(null, null)} surrogates (seed {used['seed']}){how}, and p was adjusted over "
         "that stage's links for the false discovery rate (Benjamini and Hochberg, 1995)."
+    )
+
+
+def _direct_test(used: Used) -> str:
+    given = used["given"]
+    nodes = "the nodes of all other sensors" if given == "all" else listed(given, len(given))
+    return (
+        "To tell direct links from indirect ones, both nodes of each link were regressed within "
+        f"each stage on {nodes}, at lags of up to ±{used['given_lag']:g} s (by weighted least "
+        "squares, with forward selection in short stages); the residuals were tested in the same "
+        "way, and the larger of the two p-values was adjusted likewise."
     )

@@ -32,6 +32,8 @@ def parameters(results: Results) -> Html:
     meanings = Parameters.meanings() | {
         "n_surrogates": "Surrogates behind each p-value.",
         "null": "The kind of surrogate.",
+        "given": "The nodes whose influence was removed for p_direct.",
+        "given_lag": "The largest lag at which it was removed, in s. It is a quarter of `window`.",
         "seed": "The seed of the surrogates.",
     }
     rows = [

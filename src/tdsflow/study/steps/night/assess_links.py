@@ -18,6 +18,7 @@ def run(night: Night) -> None:
         Draws(n_surrogates=choices.surrogates, seed=choices.seed),
         choices.null,
         night.threads,
+        choices.given,
     )
     night.store("significance", tested)
     write_csv(significance_table(tested, choices.alpha), night.folder / "significance.csv")

@@ -6,7 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from tdsflow.core.artefacts import read_artefact, write_artefact
-from tdsflow.core.schema import Closed
+from tdsflow.core.schema import Closed, Given
 from tdsflow.parameters import THRESHOLD, Parameters
 from tdsflow.study.source import Source
 
@@ -21,6 +21,7 @@ class Choices(Closed):
     windows: tuple[float, float] | None = None  # window and step, for a job that lacks them
     surrogates: int = 0
     null: str = "shift"
+    given: Given = []
     seed: int = 0
     threshold: float = THRESHOLD
     alpha: float = 0.05
