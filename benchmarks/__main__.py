@@ -8,7 +8,7 @@ from tabulate import tabulate
 
 from benchmarks.clinical import table
 from benchmarks.contrasts import contrasts
-from benchmarks.engine import kernel, listing1, surrogates
+from benchmarks.engine import direct_links, kernel, listing1, surrogates
 from benchmarks.estimators import estimators
 from benchmarks.in_python import study_in_python
 from benchmarks.long_recordings import icare, long_recordings
@@ -21,7 +21,7 @@ BENCHMARKS = {
     f.__name__: f
     for f in (
         *(real_study, clinical_study, clinical_pages),
-        *(kernel, listing1, surrogates, table, contrasts),
+        *(kernel, listing1, surrogates, direct_links, table, contrasts),
         study_in_python,
         *(long_recordings, estimators, dry_run, night, icare),
     )

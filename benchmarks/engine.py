@@ -101,3 +101,28 @@ def surrogates(folder: Path) -> Iterator[Row]:
     yield Row(
         "1,000 surrogates, 9 nodes, 8 h (s)", f"{seconds:.1f}", target="under 15", met=seconds < 15
     )
+
+
+_CLINICAL_TEST = """
+import sys, time, numpy, tdsflow
+from benchmarks.calibration import scenes
+rng = numpy.random.default_rng(0)
+stages = scenes.made_up_stages(rng, 840)
+values = scenes.night("bursts, with a level by stage", stages, 38, rng)
+start = time.process_time()
+tdsflow.link_significance(values, scenes.hypnogram(stages), given=sys.argv[2] or None, threads=1)
+open(sys.argv[1], "w").write(str(time.process_time() - start))
+"""
+
+
+def direct_links(folder: Path) -> Iterator[Row]:
+    """The test with and without `given`, where each of 38 nodes has a sensor of its own."""
+    seconds, megabytes = {}, {}
+    for given in ("", "all"):
+        megabytes[given] = process(_CLINICAL_TEST, folder / "seconds", given)[1]
+        seconds[given] = float((folder / "seconds").read_text())
+    for unit, costs, most in (("CPU s", seconds, 120), ("peak MB", megabytes, 1000)):
+        ours, plain = costs["all"], costs[""]
+        work = f"The test with `given`, 38 nodes, 7 h ({unit})"
+        peer = f"without: {plain:.0f}"
+        yield Row(work, f"{ours:.0f}", peer, f"{plain / ours:.2f}", str(most), ours <= most)

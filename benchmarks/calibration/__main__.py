@@ -9,7 +9,7 @@ from tabulate import tabulate
 from tdsflow import TdsflowWarning
 from tdsflow.errors import lookup
 
-PARTS = dict.fromkeys(["links", "estimators", "intervals", "cohorts", "contrasts"])
+PARTS = dict.fromkeys(["links", "direct", "estimators", "intervals", "cohorts", "contrasts"])
 
 warnings.simplefilter("ignore", TdsflowWarning)
 missed = False
