@@ -231,7 +231,7 @@ def test_the_results_of_another_run_replace_all_that_was_kept(copied, monkeypatc
     def meanwhile(*_):
         summary.write_text(json.dumps(json.loads(summary.read_text())))
 
-    monkeypatch.setattr("tdsflow.study.pooled.group_results.group_strength", meanwhile)
+    monkeypatch.setattr("tdsflow.study.pooled.group_results.with_measures_of_groups", meanwhile)
     with pytest.raises(InputError, match="changed while they were being read"):
         study.group_means()
 
