@@ -42,8 +42,9 @@ def test_every_stored_artefact_opens_whole_through_tdsflow(folder):
 
 def test_stored_results_can_be_worked_on():
     stored = read_result(STORED / "strength.nc")
-    with pytest.warns(tdsflow.TdsflowWarning, match="made with taper 'none'"):
+    with pytest.warns(tdsflow.TdsflowWarning, match=r"made with taper 'none'|not centred") as said:
         again = tdsflow.tds(STORED / "features.nc")
+    assert len(said) == 2
     xr.testing.assert_equal(stored["stable"], again["stable"])
     assert "SIMULATED" in tdsflow.plot_delays(stored).get_suptitle()
     assert tdsflow.network_graph(stored, "wake").has_edge("HR", "Chin")

@@ -48,7 +48,7 @@ def extract(signals, montage=None, rate=RATE, **options):
 
 
 def true_rate(times):
-    return np.interp(GRID, times[1:], 60 / np.diff(times))
+    return np.interp(GRID, (times[:-1] + times[1:]) / 2, 60 / np.diff(times))
 
 
 def assert_true_throughout(features, beats):

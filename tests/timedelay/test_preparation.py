@@ -135,7 +135,7 @@ def test_the_sweep_and_the_cohorts_threshold_rest_on_the_prepared_series(options
         stability = [
             compute_stability(compute_delays(own, parameters), None, parameters) for own in features
         ]
-        return cohort_threshold("abc", lambda i: (features[i], stability[i]), parameters, 0)[
+        return cohort_threshold(list("abc"), lambda i: (features[i], stability[i]), parameters, 0)[
             "null_count"
         ]
 

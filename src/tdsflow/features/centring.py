@@ -12,7 +12,7 @@ from tdsflow.parameters import Parameters
 CENTRED, UNCENTRED, UNKNOWN = "centred", "uncentred", "unknown"
 RATES = {"heart rate", "pulse rate", "breathing rate", "breathing rate from the ECG"}
 _WINDOWED = {"band power", "band amplitude", "variance", "amplitude"}
-_EFFECT = "which biases delays: a rate stands at the end of its interval, and so lags by half of it"
+_EFFECT = "which biases delays (a rate lags by half of its interval)"
 
 
 def window_lead(window: float, step: float) -> tuple[int, float]:

@@ -20,7 +20,6 @@ _OF_SIGNALS = (
     "turned",
     "fingerprints",
     "taper",
-    "placement",
 )
 
 
@@ -104,7 +103,9 @@ class Record:
         if not self.other_events:
             absent.append("other_events")
         if self.beats_alone:
-            absent += ["taper", "placement"]
+            absent.append("taper")
+        if self.placement is None:
+            absent.append("placement")
         if not self.excluded:
             absent.append("excluded")
         if not self.excluded and not self.beats_alone:
