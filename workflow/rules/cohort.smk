@@ -39,6 +39,7 @@ rule group:
         artefact=f"{COHORT}/group.nc",
         table=f"{COHORT}/group_links.csv",
         tests=f"{COHORT}/stage_tests.csv",
+        reliability=f"{COHORT}/reliability.csv",
         folder=shown(directory(f"{COHORT}/figures"), "group", "groups"),
     log:
         f"{COHORT_LOG}/group.log",

@@ -58,7 +58,7 @@ rule report:
             GROUPS, *of_cohort("group.nc", "group_links.csv", "stage_tests.csv", "threshold.nc")
         ),
         inputs.only(plan.with_contrasts, *of_cohort("contrasts.csv", "contrasts.json", "contrasts")),
-        inputs.only(GROUPS, *of_cohort("events.csv", "subjects.csv")),
+        inputs.only(GROUPS, *of_cohort("events.csv", "subjects.csv", "reliability.csv")),
         inputs.only(["demo"], f"{COHORT}/recovery.csv"),
     output:
         page=shown(f"{COHORT}/report.html", "page", "report", "report"),

@@ -1,10 +1,11 @@
-"""ICC(3,1) between the repeated nights of a cohort's subjects."""
+"""ICC(3,1) between repeated measurements of subjects, such as their nights."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tdsflow.core.arrays import Array
 from tdsflow.network.distances import icc
 
 
@@ -46,3 +47,31 @@ def repeatability(links: pd.DataFrame) -> pd.DataFrame:
             _Row("link", stage, subject="", source=source, target=target, icc=value, n=n_subjects)
         )
     return pd.DataFrame(rows, columns=_Row._fields)
+
+
+def icc_bounds(ratings: Array) -> tuple[float, float]:
+    """The 95 % interval of `icc`, for complete rows of targets by repetitions.
+
+    Shrout and Fleiss's F interval assumes normal values, and is too narrow for skewed strengths.
+    Each bound is therefore the wider of theirs and the jackknife's, taken on the logarithm of F.
+    """
+    from scipy.special import fdtri, stdtrit
+
+    targets, repeats = ratings.shape
+
+    def log_f(own: Array) -> float:
+        value = np.clip(np.nan_to_num(icc(own)[0]), 1e-9 - 1 / (repeats - 1), 1 - 1e-9)
+        return float(np.log((1 + (repeats - 1) * value) / (1 - value)))
+
+    without = [log_f(np.delete(ratings, target, axis=0)) for target in range(targets)]
+    jackknife = stdtrit(targets - 1, 0.975) * np.sqrt((targets - 1) * np.var(without))
+    normal = np.log(fdtri(targets - 1, (targets - 1) * (repeats - 1), [0.975, 0.025]))
+    margins = np.array([max(normal[0], jackknife), min(normal[1], -jackknife)])
+    ratios = np.exp(np.minimum(log_f(ratings) - margins, 100))
+    low, high = (ratios - 1) / (ratios + repeats - 1)
+    return float(low), float(high)
+
+
+def stepped_up(value: float, factor: float) -> float:
+    """The ICC of a measurement that is `factor` times as long, by Spearman and Brown."""
+    return factor * value / (1 + (factor - 1) * value)

@@ -8,6 +8,7 @@ from tdsflow.figures.parts.words import stage_words, words
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
 from tdsflow.report.prose import listed, p_value, rounded, span
 from tdsflow.report.results import Results
+from tdsflow.report.sections import stage_reliability
 
 _MOST_ROWS = 10
 _MOST_NODES = 6
@@ -54,6 +55,7 @@ def of_links(results: Results) -> Html:
         if table.empty:
             continue
         parts.append(paragraph(f"With a family-wise p below {alpha:g}: {_passed(table, alpha)}."))
+        parts.append(stage_reliability.beside_contrast(results, table))
         table = _with_components_named(table)
         whole, rest = table[table["level"] == "network"], table[table["level"] != "network"]
         parts.append(

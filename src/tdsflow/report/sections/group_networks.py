@@ -17,6 +17,7 @@ from tdsflow.report.link_wording import worded_links
 from tdsflow.report.page import sibling
 from tdsflow.report.prose import counted, p_value
 from tdsflow.report.results import Results
+from tdsflow.report.sections import stage_reliability
 from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import scopes
@@ -62,6 +63,7 @@ def groups(results: Results) -> Html:
     )
     means = results.table(_means(group, results.settings["threshold"]), caption)
     parts.append(folded("The same in numbers", means, shown=len(names) == 1))
+    parts.append(stage_reliability.section(results))
     for number, name in enumerate(names):
         figures = [
             results.picture(f"figures/{kind}_{number}.png", CAPTIONS[kind])

@@ -1,5 +1,6 @@
-"""A cohort's group matrices, and its tests between stages."""
+"""A cohort's group matrices, its tests between stages, and their reliability."""
 
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
@@ -12,12 +13,13 @@ from tdsflow.figures.networks.leading import plot_delay_distribution
 from tdsflow.figures.parts.style import save
 from tdsflow.inference.delay_distribution import delay_distribution, telling_links
 from tdsflow.inference.group_measures import group_link_table
+from tdsflow.inference.reliability import split_half_reliability
 from tdsflow.study.analysed import Analysed, analysed
 from tdsflow.study.pooled.group_results import compared_stages, group_measures
 
 
 def run(folder: Path, threshold: float, min_windows: int, alpha: float, formats: list[str]) -> None:
-    """Write group.nc, group_links.csv and stage_tests.csv, and figures into figures/."""
+    """Write group.nc, group_links.csv, stage_tests.csv, reliability.csv and figures/."""
     nights = analysed(folder)
     sites: dict[str, set[str | None]] = {}
 
@@ -28,6 +30,8 @@ def run(folder: Path, threshold: float, min_windows: int, alpha: float, formats:
     group = group_measures(nights, min_windows, alpha, note_sites)
     write_artefact(group, folder / "group.nc")
     write_csv(compared_stages(nights, group, threshold), folder / "stage_tests.csv")
+    halves = split_half_reliability(group, nights.records, partial(nights.read, "stability"))
+    write_csv(marked(halves, group), folder / "reliability.csv")
 
     names = group["group"].values.tolist()
     tables = [labelled(group_link_table(group.sel(group=name)), group=name) for name in names]
