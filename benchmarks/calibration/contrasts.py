@@ -16,6 +16,9 @@ _SYSTEMS = np.array(["brain", "heart", "muscle"])
 _PERMUTATIONS = 199
 _PLANTED_COHORTS = 50
 _LEAST_POWER = 80
+MOST_FRAGILE = 10  # percent of real effects that all subjects share
+_FRAGILE_COHORTS = 40
+_GAINS = (0.5, 1)
 
 
 class Scene(NamedTuple):
@@ -59,6 +62,8 @@ def cohort(scene: Scene, rng: Generator, gain: float = 0) -> tuple[pd.DataFrame,
     who = np.repeat(np.arange(n), 2 if scene.paired else rng.choice([1, 1, 2, 3], n))
     exposed = np.arange(len(who)) % 2 if scene.paired else patient[who]
     dose = ahi[who] / 25 if scene.term == "ahi" else exposed
+    if scene.term == "dose":
+        dose = exposed * rng.lognormal(-0.1, 0.5, len(who))
     source, target = np.triu_indices(scene.nodes, 1)
     shape = (scene.stages, len(who), len(source))
 
@@ -81,6 +86,7 @@ def cohort(scene: Scene, rng: Generator, gain: float = 0) -> tuple[pd.DataFrame,
             "subject": who[night],
             "id": night,
             "condition": np.array(["before", "treated"])[exposed[night]],
+            "dose": dose[night],
             "stage": stage,
             "source": source[link],
             "target": target[link],
@@ -110,6 +116,58 @@ def rejections(scene: Scene, cohorts: int, seed: int, gain: float = 0) -> dict[s
     return {level: 100 * count / cohorts for level, count in counts.items()}
 
 
+def shared_effects() -> Iterator[tuple[str, Scene]]:
+    """Both designs and both kinds of term, in small to large cohorts."""
+    for n in (12, 24, 100):
+        scene = Scene(n // 2, n // 2, nodes=5)
+        yield f"two groups, {n} subjects", scene._replace(formula="group + age")
+        yield f"a skewed AHI, {n} subjects", scene._replace(formula="ahi + age", term="ahi")
+        paired = scene._replace(paired=True)
+        yield f"two nights, {n} subjects", paired._replace(formula="condition", term="condition")
+        yield f"a dose by night, {n} subjects", paired._replace(formula="dose", term="dose")
+
+
+def fragile_shares(scene: Scene, cohorts: int, seed: int) -> tuple[int, float, float]:
+    """How many rows have a real effect, and the % marked of them and of the significant ones."""
+    rng, found = np.random.default_rng(seed), []
+    for trial in range(cohorts):
+        tables = cohort(scene, rng, _GAINS[trial % len(_GAINS)])
+        result = tdsflow.link_model(*tables, scene.formula, scene.term, n_permutations=99)
+        is_planted = (result["level"] == "link") & result["target"].isin(range(4))
+        found.append(result[is_planted | (result["level"] == "network")])
+    real = pd.concat(found)
+    marked = 100 * real["fragile"]
+    return len(real), marked.mean(), marked[real["p"] <= 0.05].mean()
+
+
+def carried_by_two(scene: Scene, cohorts: int, seed: int) -> float:
+    """The % of links marked if nothing has an effect, but two subjects have 50 points more.
+
+    They are two patients, or have the highest AHI, or gain with the treatment or the dose.
+    """
+    rng, marks = np.random.default_rng(seed), []
+    for _ in range(cohorts):
+        links, subjects = cohort(scene, rng)
+        two = subjects.nlargest(2, "ahi" if scene.term == "ahi" else "subject")["subject"]
+        raised = 50.0 * links["subject"].isin(two)
+        if scene.paired:
+            raised *= links["dose"] if scene.term == "dose" else links["condition"] == "treated"
+        links["strength"] = (links["strength"] + raised).clip(upper=100)
+        result = tdsflow.link_model(links, subjects, scene.formula, scene.term, n_permutations=1)
+        marks += result["fragile"][result["level"] == "link"].tolist()
+    return 100 * float(np.mean(marks))
+
+
+def fragile_rows() -> Iterator[Row]:
+    """How often a real effect is marked as fragile, and how often the work of two subjects is."""
+    for seed, (name, scene) in enumerate(shared_effects()):
+        trials, of_all, of_significant = fragile_shares(scene, _FRAGILE_COHORTS, 200 + seed)
+        caught = carried_by_two(scene, _FRAGILE_COHORTS // 4, 300 + seed)
+        power = f"{caught:.0f}; wrong if p <= 0.05: {of_significant:.1f}"
+        met = max(of_all, of_significant) < MOST_FRAGILE
+        yield Row("link_model, fragile", name, trials, of_all, power, met)
+
+
 def rows(cohorts: int = 1000) -> Iterator[Row]:
     """The family-wise error of each level, and how often a planted effect is found."""
     for seed, (name, scene) in enumerate((SCENES | LIMITS).items()):
@@ -120,3 +178,4 @@ def rows(cohorts: int = 1000) -> Iterator[Row]:
             verdict = None if name in LIMITS and not met else met
             statistic = f"link_model, p_family of {level}"
             yield Row(statistic, name, cohorts, wrong[level], f"{found[level]:.0f}", verdict)
+    yield from fragile_rows()
