@@ -1,8 +1,9 @@
 """Paired tests between stages, over the subjects of each group."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,7 @@ _COLUMNS = [
     "p",
     "p_holm",
 ]
+WITHOUT_LAG_ZERO = ", without lag zero"  # ends the name of such a measure
 _DECIMALS = 9  # rounding errors must not make a change, or break a tie
 
 
@@ -47,6 +49,13 @@ class Tally:
         )
 
 
+class Paired(NamedTuple):
+    """One measure by subject and pair of stages; NaN where none of its links has a strength."""
+
+    changes: Array  # the first stage less the second
+    levels: Array  # the mean of both in percent, which for a count is of the links with a strength
+
+
 def stage_tests(
     group: xr.Dataset,
     records: Sequence[Record],
@@ -59,27 +68,46 @@ def stage_tests(
     stages are measured on matched windows, so that their lengths alone make no difference. Holm's
     correction runs over the pairs of stages, within each group and measure.
     """
-    dependence = stability_window_of(group)
-    least = max(recall(group, "parameters")["min_windows"], least_verdicts_of(group))
-    stages = [stage for stage in group["stage"].values.tolist() if stage != ALL]
-    pairs = list(itertools.combinations(stages, 2))
-    nodes = group["source"].values.tolist()
+    pairs = stage_pairs(group)
     if not pairs:
         return pd.DataFrame(columns=_COLUMNS)
-
-    subjects: dict[str, dict[str, Tally]] = {name: {} for name in group["group"].values.tolist()}
-    for record in records:
-        stability = load(record.id)
-        stable, lagged = _verdicts(stability, nodes)
-        night = tally(stable, lagged, stability["stage"].values, pairs, dependence)
-        for name in record.groups:
-            own = subjects[name]
-            own[record.who] = own[record.who] + night if record.who in own else night
-    tables = [
-        compare(list(own.values()), pairs, scopes(group), threshold, least).assign(group=name)
-        for name, own in subjects.items()
-    ]
+    nights = {record.id: night_tally(load(record.id), group) for record in records}
+    tables = []
+    for name in group["group"].values.tolist():
+        subjects = list(subject_tallies(records, nights, name).values())
+        tests = compare(subjects, pairs, scopes(group), threshold, least_windows(group))
+        tables.append(tests.assign(group=name))
     return pd.concat(tables, ignore_index=True)[_COLUMNS]
+
+
+def stage_pairs(group: xr.Dataset) -> list[tuple[str, str]]:
+    """Each two scored stages, in the order that a `Tally` has them."""
+    stages = [stage for stage in group["stage"].values.tolist() if stage != ALL]
+    return list(itertools.combinations(stages, 2))
+
+
+def least_windows(group: xr.Dataset) -> int:
+    """The matched windows that a subject's link needs in each stage."""
+    return int(max(recall(group, "parameters")["min_windows"], least_verdicts_of(group)))
+
+
+def night_tally(stability: xr.Dataset, group: xr.Dataset) -> Tally:
+    """One night's counts, by the stages and links of its cohort."""
+    stable, lagged = _verdicts(stability, group["source"].values.tolist())
+    labels = stability["stage"].values
+    return tally(stable, lagged, labels, stage_pairs(group), stability_window_of(group))
+
+
+def subject_tallies(
+    records: Sequence[Record], nights: Mapping[str, Tally], group_name: str
+) -> dict[str, Tally]:
+    """The subjects of one group, each with the sum of those of their nights that are given."""
+    subjects: dict[str, Tally] = {}
+    for record in records:
+        if group_name in record.groups and record.id in nights:
+            night = nights[record.id]
+            subjects[record.who] = subjects[record.who] + night if record.who in subjects else night
+    return subjects
 
 
 def _verdicts(stability: xr.Dataset, nodes: list[str]) -> tuple[Array, Array]:
@@ -123,13 +151,8 @@ def compare(
     least: int,
 ) -> pd.DataFrame:
     """One group's tests, over all links and over each scope's, of those with `least` windows."""
-    judged = np.array([own.judged for own in subjects])
-    judged[judged < least] = np.nan
-    strength = 100 * np.array([own.stable for own in subjects]) / judged
-    lagged = 100 * np.array([own.lagged for own in subjects]) / judged
     rows = []
-    for measure, values in _measures(strength, lagged, scoped, threshold):
-        changes = np.round(values[:, :, 0] - values[:, :, 1], _DECIMALS)
+    for measure, (changes, _) in paired_changes(subjects, scoped, threshold, least).items():
         tests = [_test(own[~np.isnan(own)]) for own in changes.T]
         adjusted = holm(np.array([test["p"] for test in tests]))
         for (first, second), test, p_holm in zip(pairs, tests, adjusted, strict=True):
@@ -138,18 +161,30 @@ def compare(
     return pd.DataFrame(rows)
 
 
-def _measures(
-    strength: Array, lagged: Array, scoped: dict[str, Array], threshold: float
-) -> Iterator[tuple[str, Array]]:
-    """Each measure over the last axis, the links; NaN where none of them has a strength."""
+def paired_changes(
+    subjects: list[Tally], scoped: dict[str, Array], threshold: float, least: int
+) -> dict[str, Paired]:
+    """By the name of each measure, over all links and over each scope's."""
+    judged = np.array([own.judged for own in subjects])
+    judged[judged < least] = np.nan
+    strength = 100 * np.array([own.stable for own in subjects]) / judged
+    lagged = 100 * np.array([own.lagged for own in subjects]) / judged
     everything = np.ones(strength.shape[-1], bool)
+    measures = {}
     for scope, links in ({"": everything} | scoped).items():
         mean = mean_of_valid(strength[..., links])
-        count = (strength[..., links] > threshold).sum(axis=-1)
-        yield f"mean strength {scope}".strip(), mean
-        yield f"link count {scope}".strip(), np.where(np.isnan(mean), np.nan, count)
+        count = np.where(np.isnan(mean), np.nan, (strength[..., links] > threshold).sum(axis=-1))
+        share = 100 * count / np.isfinite(strength[..., links]).sum(axis=-1)
+        measures[f"mean strength {scope}".strip()] = _paired(mean, mean)
+        measures[f"link count {scope}".strip()] = _paired(count, share)
         if scope:
-            yield f"mean strength {scope}, without lag zero", mean_of_valid(lagged[..., links])
+            mean = mean_of_valid(lagged[..., links])
+            measures[f"mean strength {scope}{WITHOUT_LAG_ZERO}"] = _paired(mean, mean)
+    return measures
+
+
+def _paired(values: Array, percent: Array) -> Paired:
+    return Paired(np.round(values[:, :, 0] - values[:, :, 1], _DECIMALS), percent.mean(axis=2))
 
 
 def _test(changes: Array) -> dict[str, float]:
