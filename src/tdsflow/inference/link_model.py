@@ -70,11 +70,11 @@ def link_model(
     links = links.assign(**{chosen.name: values})
     named = links.iloc[first]
     labels = [_label("link", *pair) for pair in zip(named["source"], named["target"], strict=True)]
-    groups = {"systems": _system_pairs(named), "network": {("all", "all"): np.arange(len(ends))}}
+    groups = {"systems": system_pairs(named), "network": {("all", "all"): np.arange(len(ends))}}
     towards = np.ones(len(ends))
     if chosen.directed:
         between = {pair: own for pair, own in groups["systems"].items() if pair[0] != pair[1]}
-        groups, towards = {"systems": between}, _towards_later_system(named)
+        groups, towards = {"systems": between}, towards_later_system(named)
     families = {level: Family(design, orders) for level in ("link", *groups, "component")}
     for stage in stages_of(
         links, chosen.name, nights.of_row, link, design, min_windows, "links", chosen.while_stable
@@ -101,7 +101,7 @@ def _label(level: str, source: object, target: object) -> Row:
     return {"level": level, "source": source, "target": target}
 
 
-def _system_pairs(named: pd.DataFrame) -> dict[tuple[str, str], Array]:
+def system_pairs(named: pd.DataFrame) -> dict[tuple[str, str], Array]:
     """The links of each pair of systems, whose names are in alphabetical order."""
     if not any(name in named for name in _SYSTEMS):
         return {}
@@ -112,7 +112,7 @@ def _system_pairs(named: pd.DataFrame) -> dict[tuple[str, str], Array]:
     return {pair: np.array(links) for pair, links in pairs.items()}
 
 
-def _towards_later_system(named: pd.DataFrame) -> Array:
+def towards_later_system(named: pd.DataFrame) -> Array:
     """1 for a link that runs as its pair of systems is named, and -1 for one that runs back."""
     if _SYSTEMS[0] not in named:
         return np.ones(len(named))

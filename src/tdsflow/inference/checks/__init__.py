@@ -1,0 +1,1 @@
+"""Repeating each finding under changes that a real effect should survive."""
