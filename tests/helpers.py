@@ -115,7 +115,16 @@ def configure(folder, **settings):
 
 
 NIGHT_STEPS = ("features", "delays", "stability", "strength")
-COHORT_STEPS = ("summary", "group", "threshold", "agreement", "subjects", "events", "claims")
+COHORT_STEPS = (
+    "summary",
+    "group",
+    "threshold",
+    "agreement",
+    "subjects",
+    "events",
+    "claims",
+    "checks",
+)
 _ABOUT_A_NIGHT = {
     *NIGHT_STEPS,
     *("significance", "figures", "coupling", "sweep", "signals", "descriptors", "network_night"),

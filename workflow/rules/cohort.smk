@@ -202,3 +202,26 @@ rule contrasts:
         command=command("contrasts"),
     shell:
         "{params.command}"
+
+
+rule checks:
+    """Each result that passes, fitted again under changes that a real effect should survive."""
+    input:
+        changes("checks"),
+        of_cohort("recordings.json", "group.nc", "stage_tests.csv"),
+        inputs.each("features.nc", "delays.nc", "stability.nc", "strength.nc"),
+        inputs.each(*TESTED),
+        inputs.only(plan.with_contrasts, f"{COHORT}/contrasts.csv"),
+    output:
+        table=f"{COHORT}/checks.csv",
+        folder=directory(f"{COHORT}/checks"),
+    log:
+        f"{COHORT_LOG}/checks.log",
+    conda:
+        "../../envs/figures.yaml"
+    resources:
+        **needs(megabytes=(2000, 3), minutes=(15, 0.5)),
+    params:
+        command=command("checks"),
+    shell:
+        "{params.command}"

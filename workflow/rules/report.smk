@@ -59,6 +59,7 @@ rule report:
         ),
         inputs.only(plan.with_contrasts, *of_cohort("contrasts.csv", "contrasts.json", "contrasts")),
         inputs.only(GROUPS, *of_cohort("events.csv", "subjects.csv", "reliability.csv")),
+        inputs.only(GROUPS, *of_cohort("checks.csv", "checks")),
         inputs.only(["demo"], f"{COHORT}/recovery.csv"),
     output:
         page=shown(f"{COHORT}/report.html", "page", "report", "report"),

@@ -46,6 +46,11 @@ $defs:
         description: The verdicts that a subject's link needs in a stage; by default 4 stability windows,
           20.
         title: Min Windows
+      check_findings:
+        default: true
+        description: Repeat each result that passes under [nine checks](../docs/checks.md).
+        title: Check Findings
+        type: boolean
     title: Cohort
     type: object
   Compare:
@@ -1010,6 +1015,7 @@ properties:
       - ucddb027
       - ucddb028
       min_windows: null
+      check_findings: true
   contrasts:
     default: {}
     description: 'Questions by name: `severity: {model: ahi + age + sex, term: ahi}`.'

@@ -85,6 +85,8 @@ class Cohort(Closed):
     """The ucddb records of the target `cohort`."""
     min_windows: int | None = Field(None, ge=1)
     """The verdicts that a subject's link needs in a stage; by default 4 stability windows, 20."""
+    check_findings: bool = True
+    """Repeat each result that passes under [nine checks](../docs/checks.md)."""
 
 
 class Reference(Closed):

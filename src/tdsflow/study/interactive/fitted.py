@@ -10,8 +10,11 @@ from tdsflow.core.files import in_released_order
 from tdsflow.errors import InputError, lookup
 from tdsflow.inference.models.formula import formula_columns
 from tdsflow.study.analysed import Analysed
+from tdsflow.study.answers import answers
 from tdsflow.study.config.questions import Contrast
 from tdsflow.study.config.settings import Config
+from tdsflow.study.pooled.checked_findings import Findings
+from tdsflow.study.pooled.group_results import compared_stages, group_means
 from tdsflow.study.pooled.link_contrasts import ModelData
 
 if TYPE_CHECKING:
@@ -38,7 +41,6 @@ class Fitted:
     def figure(self, kind: str, effect: str | None, changes: str) -> "Figure":
         """The title names the `changes` of parameters, so that figures cannot be mixed up."""
         from tdsflow.study.pooled.contrast_figures import contrast_figure
-        from tdsflow.study.pooled.group_results import group_means
 
         effects = {str(name): rows for name, rows in self.table.groupby("effect", sort=False)}
         if effect is None and len(effects) > 1:
@@ -76,3 +78,24 @@ def fit(
     if any(record.simulated for record in nights.records):
         table = table.assign(data="simulated")
     return Fitted(in_released_order(table), question, data, nights, config.significance.alpha)
+
+
+def findings_of(nights: Analysed, config: Config) -> Findings:
+    """The tests that a run would make of these recordings."""
+    least, threshold = nights.least_windows(config.cohort.min_windows), config.figures.threshold
+
+    def test(contrast: Contrast) -> pd.DataFrame:
+        return ModelData.of(nights, least, contrast.measure).test(contrast, config.seed)
+
+    found = answers(config.contrasts, nights.folder.name, test)
+    tables = [answer.table for answer in found if answer.table is not None]
+    group = group_means(nights, least)
+    return Findings(
+        contrasts={answer.name: answer.contrast for answer in found},
+        contrast_tests=pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(),
+        stage_tests=compared_stages(nights, group, threshold),
+        group=group,
+        threshold=threshold,
+        alpha=config.significance.alpha,
+        seed=config.seed,
+    )

@@ -138,6 +138,17 @@ class Study:
             fitted = fit(nights, snapshot.config, model, term, **options)
             return fitted.figure(kind, effect, str(self._changes or ""))
 
+    def check_findings(self) -> pd.DataFrame:
+        """The table of `checks.csv`: each result that passes, fitted again under each check.
+
+        The results are those of `compare_stages` and of the contrasts in the config.
+        """
+        from tdsflow.study.interactive.fitted import findings_of
+        from tdsflow.study.pooled.checked_findings import checked
+
+        with self._reading(pooled=True) as (snapshot, nights):
+            return checked(findings_of(nights, snapshot.config), nights)
+
     def select(self, ids: str | Iterable[str]) -> Self:
         """Another Study with only these recordings, in the order of the sheet."""
         wanted = [ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else list(ids)

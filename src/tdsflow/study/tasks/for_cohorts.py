@@ -86,6 +86,20 @@ def contrasts(plan: Plan, job: Job) -> Task:
     )
 
 
+def checks(plan: Plan, job: Job) -> Task:
+    return of_cohort(
+        plan,
+        job,
+        "cohort.check_findings",
+        wanted=plan.config.cohort.check_findings,
+        contrasts=questions(plan) if job.cohort in plan.with_contrasts else {},
+        threshold=plan.config.figures.threshold,
+        alpha=plan.config.significance.alpha,
+        formats=formats(plan),
+        seed=plan.config.seed,
+    )
+
+
 def claims(plan: Plan, job: Job) -> Task:
     file = plan.shipped("config/claims.yaml")
     return of_cohort(
