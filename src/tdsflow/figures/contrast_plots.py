@@ -11,6 +11,7 @@ from tdsflow.figures.networks.block_matrix import Panel, Scale, plot_blocks
 from tdsflow.figures.networks.graph import draw_graph, graph_grid
 from tdsflow.figures.networks.matrix import FEW_NODES
 from tdsflow.figures.parts.conventions import BLUE, GREY, RED
+from tdsflow.figures.parts.finding_names import is_fragile
 from tdsflow.figures.parts.layout import add_colour_bar, shortened, wrapped
 from tdsflow.figures.parts.style import (
     counted,
@@ -57,15 +58,18 @@ def plot_effects(
 ) -> Figure:
     """The estimate of each link, with a dot where the family-wise p is below `alpha`."""
     nodes, stages, most = group["source"].values.tolist(), _stages(table), _largest(table)
+    sound = table[~is_fragile(table)]
     matrices = [
         Panel(
             stage_label(stage),
             _matrix(table, stage, "estimate", nodes, measure.directed),
-            dots=_matrix(table, stage, "p_family", nodes) < alpha,
+            dots=_matrix(sound, stage, "p_family", nodes) < alpha,
         )
         for stage in stages
     ]
     note = f"A dot marks a link whose p, corrected for all links and stages, is below {alpha:g}."
+    if (is_fragile(table) & (table["level"] == "link") & (table["p_family"] < alpha)).any():
+        note += " Fragile links have none."
     if measure.directed:
         note += " A positive effect: the column's node comes later, against the row's."
     title = heading(group, "Effect on each link", name)
@@ -84,7 +88,7 @@ def plot_differences(
     """The links that pass by themselves or in a component, coloured by their estimate."""
     nodes, stages, most = group["source"].values.tolist(), _stages(table), _largest(table)
     # Among thousands of links the permutations may be too few for any q to be small.
-    by_itself = table[["q", "p_family"]].min(axis=1) < alpha
+    by_itself = (table[["q", "p_family"]].min(axis=1) < alpha) & ~is_fragile(table)
     components = table.loc[by_itself & (table["level"] == "component"), "component"]
     table = table.assign(passed=by_itself | table["component"].isin(components))
     passed = [_matrix(table, stage, "passed", nodes) == 1 for stage in stages]

@@ -4,11 +4,12 @@ import json
 
 import pandas as pd
 
+from tdsflow.figures.parts.finding_names import is_fragile
 from tdsflow.figures.parts.words import stage_words, words
 from tdsflow.report.html import Html, bullets, element, joined, paragraph
-from tdsflow.report.prose import listed, p_value, rounded, span
+from tdsflow.report.prose import counted, listed, p_value, rounded, span
 from tdsflow.report.results import Results
-from tdsflow.report.sections import stage_reliability
+from tdsflow.report.sections import check_results, stage_reliability
 
 _MOST_ROWS = 10
 _MOST_NODES = 6
@@ -23,6 +24,7 @@ _HEADINGS = {
     "p": "p",
     "q": "q",
     "p_family": "Family-wise p",
+    "caveat": "Note",
 }
 _LEVELS = {
     "link": "links",
@@ -39,9 +41,9 @@ _ONE_OF_LEVEL = {
 }
 _CAPTIONS = {
     "effects": "Each cell is the estimate for one link: red is a rise, and blue a fall. A dot "
-    "marks one that passes the family-wise test.",
+    "marks one that passes the family-wise test and is not fragile.",
     "differences": "Links that pass by q, by their family-wise p, or as part of a component that "
-    "does. Red is a rise, and blue a fall.",
+    "does, and are not fragile. Red is a rise, and blue a fall.",
     "points": "Each point is a subject's strength, not adjusted; look whether a few carry the "
     "effect. The link below is the one with the least p in its stage, and so overstates it.",
 }
@@ -54,7 +56,7 @@ def of_links(results: Results) -> Html:
         parts.append(opening)
         if table.empty:
             continue
-        parts.append(paragraph(f"With a family-wise p below {alpha:g}: {_passed(table, alpha)}."))
+        parts.append(paragraph(f"In this contrast, {_passed(table, alpha)}"))
         parts.append(stage_reliability.beside_contrast(results, table))
         table = _with_components_named(table)
         whole, rest = table[table["level"] == "network"], table[table["level"] != "network"]
@@ -86,11 +88,15 @@ def findings(results: Results, folder: str = "") -> list[str]:
     if not (results.folder / f"{folder}contrasts.json").is_file():
         return []
     alpha = results.settings.get("alpha", 0.05)
+    checks = None if folder else check_results.checks_of(results)
     sentences = []
     for name, own in results.read(f"{folder}contrasts.csv").groupby("contrast", sort=False):
         which = f"“{name}” ({design})" if (design := design_words(own)) else f"“{name}”"
-        passed = f"{_passed(own, alpha)} have a family-wise p below {alpha:g}"
-        sentences.append(f"In the contrast {which}, {passed}.")
+        said = [f"In the contrast {which}, {_passed(own, alpha)}"]
+        said += check_results.of_contrast(checks, str(name))
+        if not folder and checks is None and (own["p_family"] < alpha).any():
+            said.append("What passes was not checked.")
+        sentences.append(" ".join(said))
     return sentences
 
 
@@ -103,12 +109,29 @@ def design_words(rows: pd.DataFrame) -> str:
 
 
 def _passed(table: pd.DataFrame, alpha: float) -> str:
-    """Each stage's test counts as one."""
-    return listed(
-        f"{(own['p_family'] < alpha).sum():,} of {len(own):,} tests of {name}"
-        for level, name in _LEVELS.items()
-        if len(own := table[table["level"] == level])
-    )
+    """Each stage's test counts as one. A fragile result is counted apart from the findings."""
+    passes = table["p_family"] < alpha
+    sound = passes & ~is_fragile(table)
+    rows = {name: table["level"] == level for level, name in _LEVELS.items()}
+    levels = {name: own for name, own in rows.items() if own.any()}
+    limit = f"a family-wise p below {alpha:g}"
+    if sound.any():
+        counts = (
+            f"{sound[own].sum():,} of {own.sum():,} tests of {n}" for n, own in levels.items()
+        )
+        text = f"{listed(counts)} have {limit}."
+    else:
+        tests = f"{counted(len(table), 'test')} of {listed(levels)}"
+        if not passes.any():
+            return f"none of the {tests} has {limit}."
+        text = f"the {tests} give no finding."
+    if count := (passes & ~sound).sum():
+        if count == 1:
+            text += f" We do not count one fragile result with {limit}, since it rests"
+        else:
+            text += f" We do not count {count:,} fragile results with {limit}, since each rests"
+        text += " on two subjects."
+    return text
 
 
 def _section(parts: list[Html]) -> Html:
@@ -145,8 +168,10 @@ def _with_components_named(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def most_significant(table: pd.DataFrame) -> pd.DataFrame:
-    """The few rows that a page shows."""
-    return table.sort_values(["p_family", "p"], kind="stable").head(_MOST_ROWS)
+    """The few rows that a page shows. Fragile ones take at most half of the places."""
+    ordered = table.sort_values(["p_family", "p"], kind="stable")
+    fragile = is_fragile(ordered)
+    return ordered[~fragile | (fragile.cumsum() <= _MOST_ROWS // 2)].head(_MOST_ROWS)
 
 
 def _subject_of(row: pd.Series, keys: list[str]) -> str:
@@ -180,6 +205,10 @@ def result_table(results: Results, rows: pd.DataFrame, keys: list[str], caption:
         shown["what"] = [_subject_of(row, keys) for _, row in rows.iterrows()]
     else:
         shown = shown.drop(columns="level")
+    if (fragile := is_fragile(rows) & (rows[["q", "p_family"]].min(axis=1) < alpha)).any():
+        subjects = rows[["influential_1", "influential_2"]].itertuples(index=False)
+        notes = [f"fragile: rests on {listed(filter(pd.notna, own))}" for own in subjects]
+        shown["caveat"] = pd.Series(notes, rows.index).where(fragile, "")
     if rows["effect"].nunique() == 1:
         shown = shown.drop(columns="effect")
     shown = shown[[name for name in _HEADINGS if name in shown]].rename(columns=_HEADINGS)

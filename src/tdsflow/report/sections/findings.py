@@ -12,7 +12,7 @@ from tdsflow.report.html import Html, bullets, element, joined, paragraph
 from tdsflow.report.link_wording import link_to
 from tdsflow.report.prose import counted, listed, p_value
 from tdsflow.report.results import Results
-from tdsflow.report.sections import contrast_results, direct_summary
+from tdsflow.report.sections import check_results, contrast_results, direct_summary
 from tdsflow.scoring.staging import ALL
 from tdsflow.text.typed_labels import EVERYONE
 from tdsflow.timedelay.enough import countable
@@ -32,14 +32,16 @@ def of_cohort(results: Results) -> Html:
     links = matrix_rows(group, ["strength", "n_subjects"]).dropna(subset="strength")
     tests = results.read("stage_tests.csv").dropna(subset="p")
     tests = tests[tests["group"] == EVERYONE]
+    checks, alpha = check_results.checks_of(results), results.settings["alpha"]
     sentences = [
-        f"{_by_stage(own, scope)} {_paired(own, tests, scope, results.settings['alpha'])}".strip()
+        f"{_by_stage(own, scope)} {_paired(own, tests, checks, scope, alpha)}".strip()
         for scope, own in links.groupby("scope")
     ]
     sentences += [_strongest(links), _lag_zero(links), _tested(results)]
     sentences.append(direct_summary.of_cohort(results))
     sentences += contrast_results.findings(results)
-    return _shown(sentences, results.simulated)
+    sentences.append(check_results.of_the_others(checks))
+    return joined([_shown(sentences, results.simulated), check_results.figure(results)])
 
 
 def of_night(result: xr.Dataset, alpha: float, simulated: bool) -> Html:
@@ -94,7 +96,9 @@ def _by_stage(links: pd.DataFrame, scope: str) -> str:
     return f"Links {_SCOPES[scope]} have a mean strength of {each}."
 
 
-def _paired(links: pd.DataFrame, tests: pd.DataFrame, scope: str, alpha: float) -> str:
+def _paired(
+    links: pd.DataFrame, tests: pd.DataFrame, checks: pd.DataFrame | None, scope: str, alpha: float
+) -> str:
     """The test's own direction, which need not be that of means over different subjects."""
     own = tests[tests["measure"] == f"mean strength {scope}"]
     if len(_stage_means(links)) < 2:
@@ -106,10 +110,12 @@ def _paired(links: pd.DataFrame, tests: pd.DataFrame, scope: str, alpha: float) 
     p = f"p {p}" if p.startswith("<") else f"p = {p}"
     if best["p_holm"] >= alpha:
         return f"Within subjects, no two stages differ significantly (least corrected {p})."
+    fragile, survival = check_results.of_stage_test(checks, best)
+    caveat = " is fragile and so no finding. It" if fragile else ""
     return (
-        f"Within subjects, the clearest difference is {stage_words(best['first'])} minus "
+        f"Within subjects, the clearest difference{caveat} is {stage_words(best['first'])} minus "
         f"{stage_words(best['second'])}: a median of {best['median_difference']:+.1f} points in "
-        f"{counted(best['n_subjects'], 'subject')} (corrected {p})."
+        f"{counted(best['n_subjects'], 'subject')} (corrected {p}). {survival}"
     )
 
 

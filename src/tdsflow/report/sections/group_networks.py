@@ -17,7 +17,7 @@ from tdsflow.report.link_wording import worded_links
 from tdsflow.report.page import sibling
 from tdsflow.report.prose import counted, p_value
 from tdsflow.report.results import Results
-from tdsflow.report.sections import stage_reliability
+from tdsflow.report.sections import check_results, stage_reliability
 from tdsflow.simulate.demo_subjects import WEAK_IN_PATIENTS
 from tdsflow.timedelay.links import upper
 from tdsflow.timedelay.scopes import scopes
@@ -167,6 +167,8 @@ def stage_tests(results: Results) -> Html:
             "p, corrected (Holm)": tests["p_holm"].map(p_value),
         }
     )
+    if any(notes := check_results.stage_test_notes(check_results.checks_of(results), tests)):
+        shown["Checks"] = notes
     caption = (
         "Two-sided Wilcoxon signed-rank tests. In each night both stages are measured on equally "
         "many windows, in equally long pieces, so the differences are not those of the means "

@@ -11,6 +11,7 @@ from tdsflow.core.files import read_csv
 from tdsflow.core.provenance import recall
 from tdsflow.records.record import Record
 from tdsflow.report.prose import counted, listed
+from tdsflow.report.sections import check_results
 from tdsflow.report.sections.contrast_results import design_words
 from tdsflow.timedelay.around_events import ANY
 
@@ -61,8 +62,9 @@ def _reasons(record: Record) -> list[str]:
 
 
 def statistics(folder: Path, records: Sequence[Record], threshold: float | None) -> list[str]:
-    """Pooling, tests between stages, contrasts and events, as far as they ran."""
-    return [*_over_subjects(folder, records, threshold), *contrasts(folder), *_events(folder)]
+    """Pooling, tests between stages, contrasts, checks and events, as far as they ran."""
+    tests = [*_over_subjects(folder, records, threshold), *contrasts(folder)]
+    return [*tests, *check_results.methods(folder), *_events(folder)]
 
 
 def _over_subjects(folder: Path, records: Sequence[Record], threshold: float | None) -> list[str]:
