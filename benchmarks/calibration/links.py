@@ -83,6 +83,14 @@ def _threshold(kind: str, rng: np.random.Generator) -> Row:
     return Row("cohort's threshold", kind, len(above), 100 * above.mean(), "", above.mean() <= 0.08)
 
 
+def _all_struck(stages: Array, rng: np.random.Generator) -> Array:
+    """White noise, with 30 bursts an hour in all nodes at once."""
+    seconds = len(stages) * scenes.EPOCH
+    onsets = rng.random(seconds) < 30 / 3600
+    bursts = np.convolve(onsets, np.hanning(10))[:seconds]
+    return rng.standard_normal((_NODES, seconds)) + 5 * bursts
+
+
 def prepared_rows() -> Iterator[Row]:
     """With `prewhiten` and with `bridge_bursts`, in six nights."""
     rng, real = np.random.default_rng(1), scenes.real_stages()[:6]
@@ -92,6 +100,9 @@ def prepared_rows() -> Iterator[Row]:
             yield from _rows(kind, nights, **{option: True})
         nights_apart = islice(_real_nodes(rng), len(real))
         yield from _rows("real nodes from different nights", nights_apart, **{option: True})
+    struck = ((_all_struck(stages, rng), stages) for stages in real)
+    for row in _rows("bursts that strike all nodes", struck, bridge_bursts=True):
+        yield row._replace(met=row.met or None)  # the bridges themselves are shared
 
 
 def rows() -> Iterator[Row]:
