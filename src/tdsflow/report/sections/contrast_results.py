@@ -10,6 +10,7 @@ from tdsflow.report.html import Html, bullets, element, joined, paragraph
 from tdsflow.report.prose import counted, listed, p_value, rounded, span
 from tdsflow.report.results import Results
 from tdsflow.report.sections import check_results, stage_reliability
+from tdsflow.timedelay.link_measures import LINK_MEASURES
 
 _MOST_ROWS = 10
 _MOST_NODES = 6
@@ -44,7 +45,7 @@ _CAPTIONS = {
     "marks one that passes the family-wise test and is not fragile.",
     "differences": "Links that pass by q, by their family-wise p, or as part of a component that "
     "does, and are not fragile. Red is a rise, and blue a fall.",
-    "points": "Each point is a subject's strength, not adjusted; look whether a few carry the "
+    "points": "Each point is a subject's value, not adjusted; look whether a few carry the "
     "effect. The link below is the one with the least p in its stage, and so overstates it.",
 }
 
@@ -60,15 +61,22 @@ def of_links(results: Results) -> Html:
         parts.append(stage_reliability.beside_contrast(results, table))
         table = _with_components_named(table)
         whole, rest = table[table["level"] == "network"], table[table["level"] != "network"]
-        parts.append(
-            result_table(results, whole, [], "The whole network, in points of link strength.")
-        )
-        caption = "The results with the least family-wise p. All are in contrasts.csv."
+        unit = _unit_of(table)
+        if not whole.empty:  # a delay has a direction, which the whole network lacks
+            parts.append(result_table(results, whole, [], f"The whole network. {unit}"))
+        caption = f"The results with the least family-wise p. {unit} All are in contrasts.csv."
         parts.append(result_table(results, most_significant(rest), ["source", "target"], caption))
         for part in range(table["effect"].nunique()):
             for kind, caption in _CAPTIONS.items():
                 parts.append(results.picture(f"contrasts/{kind}_{number}_{part}.png", caption))
     return _section(parts)
+
+
+def _unit_of(table: pd.DataFrame) -> str:
+    """The contrasts of earlier releases do not name their measure, which was strength."""
+    measure = LINK_MEASURES[table["measure"].iloc[0] if "measure" in table else "strength"]
+    unit = "" if measure.unit == "1" else f", in {measure.unit_of_difference}"
+    return f"Estimates are of the {measure.words}{unit}."
 
 
 def of_measures(results: Results) -> Html:

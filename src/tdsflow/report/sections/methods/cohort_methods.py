@@ -14,6 +14,7 @@ from tdsflow.report.prose import counted, listed
 from tdsflow.report.sections import check_results
 from tdsflow.report.sections.contrast_results import design_words
 from tdsflow.timedelay.around_events import ANY
+from tdsflow.timedelay.link_measures import LINK_MEASURES
 
 _LIMITS = {
     "min_hours": "a length under {} h",
@@ -73,6 +74,7 @@ def _over_subjects(folder: Path, records: Sequence[Record], threshold: float | N
     with opened(folder / "group.nc") as group:
         least = recall(group, "parameters")["min_windows"]
         current = "member_lagged" in group  # 0.1.0 had other intervals, and did not match windows
+        has_leaders = "leads" in group and bool(group["leads"].any())
         intervals = bool(group["strength_low"].notnull().any())
     said = []
     if len({record.who for record in records}) < len(records):
@@ -83,6 +85,13 @@ def _over_subjects(folder: Path, records: Sequence[Record], threshold: float | N
     )
     if intervals and current:
         said.append("The means' 95 % intervals are beta quantiles with Student's variance.")
+    if has_leaders:
+        said.append(
+            "A node was said to lead if the link's excess over its surrogates was above zero "
+            "(one-sided) and its delay differed from zero (two-sided), by Wilcoxon signed-rank "
+            "tests over subjects with Benjamini and Hochberg's adjustment within the stage, and "
+            "if the median delay lay beyond lag zero."
+        )
     tests = read_csv(path) if (path := folder / "stage_tests.csv").is_file() else None
     if tests is not None and (tests["p"].notna() & (tests["n_subjects"] > 1)).any():
         above = f" above {threshold:g} %" if threshold is not None else ""
@@ -106,7 +115,10 @@ def contrasts(folder: Path) -> list[str]:
     for entry in json.loads((folder / "contrasts.json").read_text("utf-8")):
         if len(own := table[table["contrast"] == entry["name"]]):
             how = ", ".join(filter(None, [design_words(own), f"{entry['permutations']:,}"]))
-            tested.append(f"“{entry['term']}” in the model “{entry['model']}” ({how} permutations)")
+            model = f"the model “{entry['model']}”"
+            if "unit" in own and entry["measure"] != "strength":  # only links have a measure
+                model += f" of the {LINK_MEASURES[entry['measure']].words}"
+            tested.append(f"“{entry['term']}” in {model} ({how} permutations)")
     if not tested:
         return []
     said = [
