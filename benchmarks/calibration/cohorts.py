@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.random import Generator
 
 import tdsflow
+from benchmarks.calibration.group_links import group_link_rows
 from benchmarks.calibration.intervals import MOST_WRONG, coupled, delays_of, episodes
 from benchmarks.calibration.scenes import (
     DATA,
@@ -49,6 +50,7 @@ def rows() -> Iterator[Row]:
     for seed, name in enumerate(_LINKS):
         yield from _stage_rows(name, np.random.default_rng(seed))
     yield from _transition_rows(np.random.default_rng(0))
+    yield from group_link_rows(np.random.default_rng(0))
 
 
 def _real_populations() -> list[Array]:
