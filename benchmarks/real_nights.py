@@ -12,6 +12,7 @@ import xarray as xr
 from tabulate import tabulate
 
 import tdsflow
+from benchmarks.real_leaders import leaders
 from tdsflow.core.arrays import mean_of_valid
 from tdsflow.figures.parts.style import save
 from tdsflow.inference.group_means import group_strength
@@ -60,6 +61,7 @@ def main(data: Path) -> None:
     both = pd.concat(cohort(data, taper) for taper in ("hann", "none"))
     for table in (both, stage_summary(whole, 7, 0.05)):
         print(tabulate(table, "keys", "github", ".1f", showindex=False, disable_numparse=[5]), "\n")
+    print(tabulate(leaders(data), "keys", "github", showindex=False, disable_numparse=True), "\n")
     figure = tdsflow.plot_graph(whole.assign_attrs(recording="ucddb018"))
     save(figure, Path(__file__).parents[1] / "docs" / "networks")
 
