@@ -103,7 +103,7 @@ def rows() -> Iterator[Row]:
     """Simulated nodes in four stages of 30 min, unless the row says otherwise."""
     yield from _trials("a common cause")
     yield from _trials("a chain", _CHAIN)
-    yield from _trials("a collider", _COLLIDER)
+    yield from _trials("a collider", _COLLIDER, nights=60)
     yield from _trials("smooth nodes", node=_smooth)
     yield from _trials("bursts", node=scenes.NODES["bursts, with a level by stage"])
     yield from _trials("real heart rates, mixed", node=_real)
