@@ -18,8 +18,8 @@ _LIMIT = (
     "recorded, or whose measurement has much noise, still leaves a link that passes as direct."
 )
 _NOISE = (
-    "In simulations, noise of a tenth of the driver's variance did little harm, and with half of "
-    "it most such links passed."
+    "In simulations, one such link in ten passed when noise was 10 % of the driver's variance, "
+    "four in ten at 30 %, and nearly all at 50 %."
 )
 _HEADINGS = {
     "source": "Source",
