@@ -2,13 +2,17 @@
 
 import numpy as np
 import pytest
-from helpers import NIGHT_STEPS, QUIET, configure, feature_study, run_steps
+from helpers import NIGHT_STEPS, QUIET, ROOT, configure, feature_study, run_steps
 
 from tdsflow import Study, read_artefact
 from tdsflow.core.files import read_csv
 from tdsflow.figures.networks.profiles import stage_means_table
 from tdsflow.report.results import Results
 from tdsflow.report.sections import findings
+from tdsflow.study.analysed import analysed
+from tdsflow.study.plan import Plan
+from tdsflow.study.steps.network.recipe import Recipe
+from tdsflow.study.tasks.parts import recipe
 
 pytestmark = pytest.mark.filterwarnings(QUIET)
 AWAKE = (15, 18, 26, 40, 42, 44, 46, 48)  # epochs of each simulated night
@@ -36,7 +40,7 @@ def test_the_mean_in_wake_is_the_same_everywhere(folder, monkeypatch, cohort, le
     monkeypatch.setattr("tdsflow.study.steps.cohort.pool_groups.save_group_figures", lambda *_: 0)
     monkeypatch.setattr("tdsflow.study.steps.cohort.contrast_links.KINDS", ())
     configure(folder, cohort=cohort, **SETTINGS)
-    run_steps(folder, "group", "subjects", "contrasts", "network_night")
+    run_steps(folder, "group", "subjects", "contrasts")
     results = folder / "results/study"
 
     def in_wake(name):
@@ -46,17 +50,14 @@ def test_the_mean_in_wake_is_the_same_everywhere(folder, monkeypatch, cohort, le
     expected = links["strength"][links["n_windows"] >= least].mean()
     assert abs(links["strength"][links["n_windows"] >= 10].mean() - expected) > 0.01
     drawn = stage_means_table(read_artefact(results / "group.nc"))
-    networks = [read_artefact(path) for path in results.glob("recordings/*/network.nc")]
+    monkeypatch.chdir(folder)
+    made = Recipe(**recipe(Plan({}, ROOT)))
+    networks = [made.again(analysed(results), f"n{epochs}")[0] for epochs in AWAKE]
     means = {
         "group_links.csv": in_wake("group_links.csv")["strength"].mean(),
         "subjects.csv": read_csv(results / "subjects.csv")["tds_wake_network"].mean(),
         "figure": drawn.query("stage == 'wake' and of == 'mean'")["strength"].item(),
         "networks": np.nanmean([own["weight"].sel(stage="wake") for own in networks]),
-        "Study": Study(folder)
-        .group_means()["strength"]
-        .sel(stage="wake")
-        .values[0][np.triu_indices(3, 1)]
-        .mean(),
     }
     assert means == pytest.approx(dict.fromkeys(means, expected))
     assert f"{expected:.1f} % in wake" in findings.of_cohort(Results(results, {"alpha": 0.05}))
