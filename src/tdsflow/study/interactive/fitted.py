@@ -65,8 +65,8 @@ def fit(
 ) -> Fitted:
     """The question is checked before the first night is read."""
     usual = {"seed": config.seed, "min_windows": config.cohort.min_windows}
-    given = {"model": model, "term": term, "seed": seed, "min_windows": min_windows}
-    given |= {"measure": measure, **options}
+    asked = {"model": model, "term": term, "measure": measure}
+    given = asked | {"seed": seed, "min_windows": min_windows} | options
     question = _Question.parse(
         usual | {name: value for name, value in given.items() if value is not None}, "contrast"
     )

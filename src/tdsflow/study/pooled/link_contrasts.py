@@ -36,8 +36,14 @@ class ModelData:
     def test(self, contrast: Contrast, seed: int) -> pd.DataFrame:
         """The contrast's rows of contrasts.csv."""
         measure = LINK_MEASURES[contrast.measure]
-        options = contrast.options | {"seed": seed, "min_windows": self.min_windows}
-        table = link_model(self.links, self.nights, measure=measure.name, **options)
+        table = link_model(
+            self.links,
+            self.nights,
+            measure=measure.name,
+            seed=seed,
+            min_windows=self.min_windows,
+            **contrast.options,
+        )
         return table.assign(measure=measure.name, unit=measure.unit_of_difference)
 
     def points(self, contrast: Contrast) -> tuple[pd.DataFrame, pd.Series]:
