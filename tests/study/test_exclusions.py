@@ -123,7 +123,7 @@ def test_beats_alone_conditions_and_refusals_have_their_rows(tmp_path, rng):
     (tmp_path / "task.txt").write_text("rest\n" * 15 + "task\n" * 15)
     (tmp_path / "bad.txt").write_text("1\n2\n" * 15)
     np.savetxt(tmp_path / "peaks.txt", np.cumsum(rng.uniform(0.9, 1.1, 900)), "%.3f")
-    configure(tmp_path, **SETTINGS)
+    configure(tmp_path, cohort={"min_windows": 10}, **SETTINGS)  # a condition has 15
     run_steps(tmp_path, *NIGHT_STEPS, "summary", "subjects")
     results = tmp_path / "results/study"
     subjects = read_csv(results / "subjects.csv").set_index("subject")
