@@ -57,7 +57,10 @@ def window_weights(result: xr.Dataset) -> Array:
     """By window, source and target. For TDS, a window's weight is its verdict: 0 or 100."""
     if "stable" in result:
         ends = result["source"].values[link_pairs(result.sizes["source"])].T.tolist()
-        if ends != [result[end].values.tolist() for end in ("link_source", "link_target")]:
+        named = [
+            result[end].values.tolist() for end in ("link_source", "link_target") if end in result
+        ]
+        if named and named != ends:
             cause = "its links are no longer the pairs of its nodes"
             raise InputError(source_name(result), cause, "Select nodes in the features, before tds")
         return to_matrix(100 * result["stable"].values.T.astype(float))
