@@ -9,8 +9,10 @@ demo: .venv/installed
 	.venv/bin/snakemake --cores $(CORES) demo
 	@echo "The demo's report is results/demo/report.html"
 
+# Each core has a worker, so threads of the linear algebra would only wait for each other.
 test: .venv/installed-dev
-	.venv/bin/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		.venv/bin/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-dev
 	.venv/bin/ruff check .
