@@ -236,7 +236,8 @@ def test_with_the_checks_turned_off_the_report_says_so(two_subjects, tmp_path):
         ("excess", 6, 0.2, 10, "uncertain"),
         ("excess", 4, 0.001, 10, "fails"),
         ("excess", -10, 0.001, 10, "fails"),
-        ("without_two_subjects", 4, 0.01, 10, "survives"),
+        ("without_two_subjects", 4, 0.01, 10, "uncertain"),
+        ("without_two_subjects", 2, 0.01, 10, "fails"),
         ("prewhiten", 6, 0.01, 50, "fails"),  # the scale has grown by 5 / 3
         ("shorter_window", 4, 0.01, 2, "survives"),
         ("excess", np.nan, np.nan, np.nan, "not made"),

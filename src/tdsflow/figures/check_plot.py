@@ -20,7 +20,7 @@ _MOST_PANELS = 8
 _WIDTH = 3.0  # inches of a panel
 _STYLES = {  # colour, marker and legend
     SURVIVES: (BLUE, "o", "survives"),
-    UNCERTAIN: (ORANGE, "s", "keeps its size, but is not significant"),
+    UNCERTAIN: (ORANGE, "s", "uncertain"),
     FAILS: (RED, "X", "does not survive"),
 }
 

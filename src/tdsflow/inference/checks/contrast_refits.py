@@ -55,40 +55,50 @@ class Refitter:
     def refit(self, row: Mapping[Any, Any], tests: pd.DataFrame, without_subjects: int) -> Refit:
         """One row of the contrast's `tests`, which name a component's links."""
         columns = {effect: column for column, effect in self._design.effects.items()}
-        links, directions = self._links_of(row, tests)
-        if row["stage"] not in self._stages or row["effect"] not in columns or not len(links):
+        groups, directions = self._outcomes_beside(row, tests)
+        name = (row["source"], row["target"]) if row["level"] == "systems" else None
+        if row["stage"] not in self._stages or row["effect"] not in columns or name not in groups:
             return TOO_FEW
         stage = self._stages[row["stage"]]
-        values = stage.values[:, links]
         if self._measure.directed:
-            values = values * directions
-        own = stage._replace(values=values, windows=stage.windows[:, links])
+            stage = stage._replace(values=stage.values * directions)
         gone = [row[f"influential_{rank + 1}"] for rank in range(without_subjects)]
-        own = self._without(group_means(own, [np.arange(len(links))]), gone)
-        tested = Family(self._design, self._orders).test(own, columns[row["effect"]], [{}])
-        if not tested.rows:
+        means = self._without(group_means(stage, list(groups.values())), gone)
+        family, outcome = Family(self._design, self._orders), list(groups).index(name)
+        tested = family.test(means, columns[row["effect"]], [{}] * len(groups))
+        if outcome not in tested.outcomes:
             return TOO_FEW
-        result: dict[str, Any] = tested.rows[0]
+        result: dict[str, Any] = tested.rows[tested.outcomes.index(outcome)]
+        level = np.nan if self._measure.while_stable else np.nanmean(means.values[:, outcome])
         return Refit(
-            **{name: result[name] for name in ("n_subjects", "estimate", "low", "high", "p")},
-            level=np.nan if self._measure.while_stable else float(np.nanmean(own.values)),
+            **{key: result[key] for key in ("n_subjects", "estimate", "low", "high", "p")},
+            level=float(level),
             note=f"without {' and '.join(gone)}" if gone else "",
         )
 
-    def _links_of(self, row: Mapping[Any, Any], tests: pd.DataFrame) -> tuple[Array, Array]:
-        """The links whose mean the row tests, and -1 for each that runs against the row."""
-        if row["level"] == "network":
-            return np.arange(len(self._numbers)), np.ones(len(self._numbers))
+    def _outcomes_beside(
+        self, row: Mapping[Any, Any], tests: pd.DataFrame
+    ) -> tuple[dict[Any, Array], Array]:
+        """The links of each mean to fit, and -1 for each link that runs against its mean.
+
+        Pairs of systems are few and share their model of variances, so all of them are fitted.
+        Any other row is fitted alone, under the name None.
+        """
         if row["level"] == "systems":
-            links = self._systems.get((row["source"], row["target"]), np.array([], int))
-            return links, self._towards[links]
-        pairs = [(row["source"], row["target"])]
+            pairs = self._systems.items()
+            directed = self._measure.directed
+            return {(a, b): own for (a, b), own in pairs if a != b or not directed}, self._towards
+        directions = np.ones(len(self._numbers))
+        if row["level"] == "network":
+            return {None: np.arange(len(self._numbers))}, directions
+        ends = [(row["source"], row["target"])]
         if row["level"] == "component":
             members = tests[(tests["level"] == "link") & (tests["component"] == row["component"])]
-            pairs = list(zip(members["source"], members["target"], strict=True))
-        forth = [self._numbers[pair] for pair in pairs if pair in self._numbers]
-        back = [self._numbers[b, a] for a, b in pairs if (b, a) in self._numbers]
-        return np.array(forth + back, int), np.repeat([1, -1], [len(forth), len(back)])
+            ends = list(zip(members["source"], members["target"], strict=True))
+        forth = [self._numbers[own] for own in ends if own in self._numbers]
+        back = [self._numbers[b, a] for a, b in ends if (b, a) in self._numbers]
+        directions[back] = -1
+        return {None: np.array(forth + back)} if forth or back else {}, directions
 
     def _without(self, stage: Stage, subjects: list[str]) -> Stage:
         """Within subjects, all their nights go."""

@@ -41,14 +41,14 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(found: Refit, refit: Refit, check: Check, alpha: float) -> Outcome:
-    """A finding fails by the loss of its estimate. One that loses only its p is uncertain."""
+    """A finding fails by the loss of its estimate. It survives with half of it, and its p."""
     if math.isnan(refit.estimate) or math.isnan(found.estimate) or not found.estimate:
         return Outcome(math.nan, math.nan, NOT_MADE)
     scale = _room(refit.level) / _room(found.level) if check.rescales else 1.0
     kept = refit.estimate / found.estimate / scale
     if kept < (LEAST_KEPT_WITHOUT_SUBJECTS if check.without_subjects else LEAST_KEPT):
         return Outcome(scale, kept, FAILS)
-    return Outcome(scale, kept, SURVIVES if refit.p < alpha else UNCERTAIN)
+    return Outcome(scale, kept, SURVIVES if kept >= LEAST_KEPT and refit.p < alpha else UNCERTAIN)
 
 
 def _room(level: float) -> float:

@@ -11,13 +11,14 @@ from tdsflow.figures.parts.words import capital
 from tdsflow.inference.checks.check_registry import AS_FOUND, CHECKS
 from tdsflow.inference.checks.survival import FAILS, NOT_MADE, SURVIVES, UNCERTAIN
 from tdsflow.report.html import Html, folded
-from tdsflow.report.prose import counted, listed, rounded
+from tdsflow.report.prose import counted, listed, p_value, rounded
 from tdsflow.report.results import Results
 
 _OF_STAGE_TEST = ["group", "measure", "first", "second"]
 _CAPTION = (
     "Estimates with 95 % intervals; the dashed line is the estimate as found. A finding does not "
     "survive a check that leaves less than half of it, or a quarter if subjects are left out. "
+    "It is uncertain if it otherwise keeps under half, or is no longer significant. "
     "Prewhitening and other windows change the strength of all links, so their estimates are "
     "drawn on the scale of the finding. All numbers are in checks.csv."
 )
@@ -91,9 +92,8 @@ def of_the_others(checks: pd.DataFrame | None) -> str:
     if fragile := others.loc[others["fragile"], "finding"].nunique():
         text += f" {fragile:,} {'is' if fragile == 1 else 'are'} fragile."
     if len(failed := made.loc[made["verdict"] == FAILS, "check"].value_counts()):
-        verb = "does" if failed.iloc[0] == 1 else "do"
-        action = CHECKS[str(failed.index[0])].action
-        text += f" Of them, {failed.iloc[0]:,} {verb} not survive {action}."
+        action = capital(CHECKS[str(failed.index[0])].action)
+        text += f" {action} removes the most: {failed.iloc[0]:,} of {count:,}."
     return f"{text} Each is in checks.csv."
 
 
@@ -109,8 +109,11 @@ def survival(rows: pd.DataFrame) -> str:
         ]
         said.append(f"It does not survive {_any_of(losses)}.")
     if UNCERTAIN in with_verdict:
-        actions = _any_of(CHECKS[check].action for check in with_verdict[UNCERTAIN]["check"])
-        said.append(f"It keeps its size but is no longer significant with {actions}.")
+        doubts = [
+            f"{CHECKS[row['check']].action} ({_left(row['kept'])}; p {p_value(row['p'])})"
+            for row in with_verdict[UNCERTAIN].to_dict("records")
+        ]
+        said.append(f"It is uncertain whether it survives {_any_of(doubts)}.")
     if SURVIVES in with_verdict:
         count = len(with_verdict[SURVIVES])
         share = "all" if count == len(rows) else f"{count} of the"
@@ -129,7 +132,7 @@ def figure(results: Results) -> Html:
 
 
 def _left(kept: float) -> str:
-    return f"{100 * kept:.0f} % is left" if kept >= 0 else "its sign turns"
+    return f"{100 * kept:z.0f} % is left" if kept >= 0 else "its sign turns"
 
 
 def _any_of(actions: Iterable[str]) -> str:
@@ -149,6 +152,6 @@ def methods(folder: Path) -> list[str]:
     return [
         "Each result that passed its corrected test was checked by "
         f"{listed(own.action for name, own in CHECKS.items() if name in set(made))}.",
-        "It survived a check if it kept half of its estimate, or a quarter where subjects were "
-        "left out, and its uncorrected p stayed significant.",
+        "It survived a check if it kept at least half of its estimate, and its uncorrected p "
+        "stayed significant.",
     ]
