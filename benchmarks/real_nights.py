@@ -40,7 +40,8 @@ def cohort(data: Path, taper: str) -> pd.DataFrame:
     names = sorted(path.name.removesuffix("_eeg.edf") for path in folder.glob("*_eeg.edf"))
     nights = {name: night(folder, data / "ucddb", name, taper) for name in names}
     samples = [Record(id=name) for name in names]
-    group = group_strength(samples, lambda name: compute_strength(nights[name]), 10)
+    least = Parameters().least_verdicts
+    group = group_strength(samples, lambda name: compute_strength(nights[name]), least)
     tests = stage_tests(group, samples, nights.__getitem__, 7)
     tests = tests.query("first == 'wake' and second == 'deep'").set_index("measure")
     rows = []
