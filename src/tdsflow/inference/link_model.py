@@ -53,7 +53,7 @@ def link_model(
     and Lane's (1983) permutation of residuals, which are first scaled for unequal variances. The
     family of `q` and `p_family` is all rows of one `level`, over all stages and effects. Links with
     a parametric p below `cluster_p` form the components. A row is `fragile` if it clearly loses
-    three quarters of its estimate without the subjects `influential_1` and `influential_2`. See
+    two thirds of its estimate without the subjects `influential_1` and `influential_2`. See
     `docs/link-model.md`.
     """
     chosen = lookup(LINK_MEASURES, measure, "measure", "link_model")

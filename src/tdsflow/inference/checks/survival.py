@@ -13,7 +13,7 @@ NOT_MADE = "not made"
 LEAST_KEPT = 1 / 2
 # Subjects are picked for the harm that their loss does, which shrinks a real effect too. This is
 # the share below which `link_model` calls a row fragile.
-LEAST_KEPT_WITHOUT_SUBJECTS = 1 / 4
+LEAST_KEPT_WITHOUT_SUBJECTS = 1 / 3
 
 
 class Refit(NamedTuple):

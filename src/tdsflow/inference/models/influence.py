@@ -15,7 +15,7 @@ from tdsflow.core.arrays import Array
 from tdsflow.inference.models.design import Design
 from tdsflow.inference.models.fit import TOLERANCE, Fit
 
-LEAST_KEPT = 0.25  # of an estimate, without two subjects
+LEAST_KEPT = 1 / 3  # of an estimate, without two subjects
 MOST_MARGINS = 1.5
 _CANDIDATES = 10  # the subjects with most influence alone, among whom every pair is tried
 _RIDGE = 1e-12  # a covariate may lose its last subject, which leaves the tested term estimable

@@ -17,7 +17,7 @@ from tdsflow.report.results import Results
 _OF_STAGE_TEST = ["group", "measure", "first", "second"]
 _CAPTION = (
     "Estimates with 95 % intervals; the dashed line is the estimate as found. A finding does not "
-    "survive a check that leaves less than half of it, or a quarter if subjects are left out. "
+    "survive a check that leaves less than half of it, or a third if subjects are left out. "
     "It is uncertain if it otherwise keeps under half, or is no longer significant. "
     "Prewhitening and other windows change the strength of all links, so their estimates are "
     "drawn on the scale of the finding. All numbers are in checks.csv."
