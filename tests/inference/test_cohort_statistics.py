@@ -19,7 +19,7 @@ from tdsflow.inference.repeatability import repeatability
 from tdsflow.inference.stages.matched_windows import matched_windows
 from tdsflow.inference.stages.paired import holm, signed_rank_p
 from tdsflow.inference.stages.stage_tests import compare, stage_tests, tally
-from tdsflow.network.distances import icc
+from tdsflow.network.intraclass import icc
 from tdsflow.network.transitions import around_transitions, reorganisation
 from tdsflow.records.record import Record
 from tdsflow.significance.bounds import share_interval, student_factor

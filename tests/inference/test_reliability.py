@@ -11,7 +11,7 @@ from statsmodels.stats.anova import anova_lm
 from tdsflow.core.provenance import provenance
 from tdsflow.inference.reliability import halves, split_half_reliability
 from tdsflow.inference.repeatability import icc_bounds
-from tdsflow.network.distances import icc
+from tdsflow.network.intraclass import icc
 from tdsflow.parameters import Parameters
 from tdsflow.records.record import Record
 from tdsflow.report.results import Results

@@ -13,7 +13,8 @@ from statsmodels.stats.anova import anova_lm
 import tdsflow
 from tdsflow import InputError, network_graph, network_measures
 from tdsflow.inference.repeatability import repeatability
-from tdsflow.network.distances import DISTANCES, icc
+from tdsflow.network.distances import DISTANCES
+from tdsflow.network.intraclass import icc
 from tdsflow.network.options import NetworkOptions
 from tdsflow.network.thresholds import THRESHOLDS
 

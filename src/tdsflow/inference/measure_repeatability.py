@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tdsflow.network.distances import icc
+from tdsflow.network.intraclass import icc
 
 _KEYS = ["stage", "measure", "node", "other"]
 _COLUMNS = ["kind", "stage", "subject", "source", "target", "icc", "n", "measure"]

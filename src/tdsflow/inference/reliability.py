@@ -11,7 +11,7 @@ import xarray as xr
 from tdsflow.core.arrays import Array, mean_of_valid
 from tdsflow.core.provenance import recall
 from tdsflow.inference.repeatability import icc_bounds, stepped_up
-from tdsflow.network.distances import icc
+from tdsflow.network.intraclass import icc
 from tdsflow.parameters import Parameters
 from tdsflow.records.record import Record
 from tdsflow.timedelay.links import link_pairs

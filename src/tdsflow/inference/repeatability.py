@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tdsflow.core.arrays import Array
-from tdsflow.network.distances import icc
+from tdsflow.network.intraclass import icc
 
 
 class _Row(NamedTuple):

@@ -1,4 +1,4 @@
-"""The registry of distances between two stages on the same nodes, and ICC(3,1)."""
+"""The registry of distances between two stages on the same nodes."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -94,15 +94,3 @@ DISTANCES: dict[str, Callable[[Array, Array, NetworkOptions], float] | OfWindows
     "fisher_score": OfWindows(lambda a, b: fisher_score(a.mean(axis=1), b.mean(axis=1))),
     "wald_wolfowitz": OfWindows(wald_wolfowitz, spaced=True),
 }
-
-
-def icc(ratings: Array) -> tuple[float, int]:
-    """ICC(3,1) of targets (rows) over repetitions (columns), and the complete rows behind it."""
-    ratings = ratings[~np.isnan(ratings).any(axis=1)]
-    targets, repeats = ratings.shape
-    if targets < 3 or not np.ptp(ratings, axis=0).any():
-        return np.nan, targets
-    centred = ratings - ratings.mean(axis=0)
-    between = repeats * centred.mean(axis=1).var(ddof=1)
-    error = centred.var(axis=1, ddof=1).sum() / (targets - 1)
-    return float((between - error) / (between + (repeats - 1) * error)), targets
