@@ -32,6 +32,7 @@ dependencies:
       - python-dateutil==4.0.0
       - pyyaml==6.0.5
       - scipy==1.17.1
+      - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0
       - typing-inspection==0.4.5

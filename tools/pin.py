@@ -24,7 +24,16 @@ ENVIRONMENTS = {
     "simulate": ("pandas", "pydantic", "pyedflib", "scipy"),
     "features": (*_CORE, *_MNE, "h5py", "neurokit2", "openpyxl", "tqdm", "wfdb"),
     "analysis": (*_CORE, *_READERS, "numba", "scipy", "tdspy", "threadpoolctl", "tqdm"),
-    "figures": (*_CORE, *_PAGES, "matplotlib", "numba", "openpyxl", "scipy", "tqdm"),
+    "figures": (
+        *_CORE,
+        *_PAGES,
+        "matplotlib",
+        "numba",
+        "openpyxl",
+        "scipy",
+        "threadpoolctl",
+        "tqdm",
+    ),
     "network": (*_CORE, *_READERS, "matplotlib", "networkx", "neurokit2", "numba", "ruptures"),
     "report": (*_CORE, *_PAGES, "ipykernel", "mistune", "papermill"),
 }

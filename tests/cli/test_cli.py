@@ -49,6 +49,7 @@ def test_a_raw_night_leaves_artefacts_figures_and_tested_links(night, tmp_path):
         "strength_without_lag_zero",
         "source_system",
         "target_system",
+        *("chance", "excess", "delay", "sign", "n_stable"),
     ]
     assert set(links["data"]) == {"simulated"}
     assert links["p"].min() == 0.05

@@ -24,7 +24,9 @@ def test_quality_puts_exclusions_first_then_outliers_and_links_every_night(tmp_p
     rows[7]["excluded_nodes"] = {"a": "named"}
     strengths = [60 if n == 5 else 5 + n / 10 for n in range(12)]
     links = pd.DataFrame({"id": [row["id"] for row in rows], "strength": strengths}).drop(9)
-    write_csv(links.assign(stage="all", scope="between systems"), tmp_path / "links.csv")
+    write_csv(
+        links.assign(stage="all", scope="between systems", n_windows=100), tmp_path / "links.csv"
+    )
     (tmp_path / "recordings.json").write_text(json.dumps(rows))
     results = Results(tmp_path, {})
     assert set(glance.outliers(results)) == {"n3", "n5"}

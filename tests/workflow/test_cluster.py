@@ -24,7 +24,7 @@ def test_the_demo_under_slurm_gives_the_values_of_a_local_run(tmp_path):
     count, found = differences(tmp_path / "slurm/results", tmp_path / "local/results")
     print(f"\n{len(jobs)} Slurm jobs; {count} artefacts compared, {len(found)} differences")
     assert all("JobState=COMPLETED" in job for job in jobs)
-    assert len(jobs) == 8 + 11  # one for each recording, and the cohort's
+    assert len(jobs) == 8 + 12  # one for each recording, and the cohort's
     assert (count, found) == (43, [])
 
 

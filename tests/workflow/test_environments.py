@@ -28,9 +28,9 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 # signals, or read a user's recording or workbook, and those that take a table.
 NEVER_CALLED = {
     "analysis": {"neurokit2"},
-    "core": {"scipy"},
+    "core": {"openpyxl", "scipy"},
     "download": {"pandas"},
-    "figures": {"mne", "neurokit2", "wfdb"},
+    "figures": {"h5py", "mne", "neurokit2", "wfdb"},
     "report": {"neurokit2", "openpyxl", "scipy", "wfdb"},
 }
 USED_WITHOUT_IMPORT = {

@@ -107,7 +107,7 @@ def outdated(folder):
     """The jobs that have a receipt and are not current, as `step` or `step id`."""
     with contextlib.chdir(folder):
         ledger = Ledger(Plan({}, ROOT))
-        assert len(ledger.receipts) == 22
+        assert len(ledger.receipts) == 23
         jobs = [job for job in ledger.receipts if not ledger.is_current(job)]
         ledger.save()
     return {f"{job.step} {job.id}".strip() for job in jobs}
