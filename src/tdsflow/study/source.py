@@ -8,6 +8,10 @@ from tdsflow.core.schema import Closed
 from tdsflow.errors import InputError
 from tdsflow.scoring.events.assignments import Assignments
 
+SCORING_OPTIONS = (  # all that says how to read a hypnogram, and means nothing without one
+    "coding", "stage_column", "events", "event_kinds", "epoch", "offset", "timezone", "onset_unit",
+)  # fmt: skip
+
 
 class Source(Closed):
     """The files of one recording, and how to read them."""
@@ -58,16 +62,7 @@ class Source(Closed):
     def _nothing_idle(self) -> Self:
         if self.recording is None and (self.beats is None or self.features):
             raise InputError("", "recording is missing", "Give it, or beat times alone")
-        for key in (
-            "coding",
-            "stage_column",
-            "events",
-            "event_kinds",
-            "epoch",
-            "offset",
-            "timezone",
-            "onset_unit",
-        ):
+        for key in SCORING_OPTIONS:
             if self.hypnogram is None and getattr(self, key) is not None:
                 raise InputError(
                     "", f"{key} is given without a hypnogram", "Give the hypnogram too"

@@ -8,19 +8,10 @@ from pathlib import Path
 from tdsflow.study.jobs import Job, Task
 from tdsflow.study.plan import Plan
 from tdsflow.study.sheet import PATH_COLUMNS
+from tdsflow.study.source import SCORING_OPTIONS
 from tdsflow.study.tasks.parts import STEPS, formats, own_for_signals, recipe
 
-_SCORING = (
-    "hypnogram",
-    "coding",
-    "stage_column",
-    "events",
-    "event_kinds",
-    "epoch",
-    "offset",
-    "timezone",
-    "onset_unit",
-)
+_SCORING = ("hypnogram", *SCORING_OPTIONS)
 _SIGNALS = ("features", "rate", "time_unit", "variables", "channel_labels")
 
 
